@@ -1,0 +1,1 @@
+"""The program: entry point, subcommands and main window."""

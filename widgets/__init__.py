@@ -1,0 +1,1 @@
+"""Panes, docks and dialogs. They draw a study and emit edits, and compute nothing."""
