@@ -1,0 +1,1 @@
+"""Finds heartbeats in an ECG and judges the lead that they came from."""
