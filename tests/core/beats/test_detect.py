@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 from core.beats.detect import BeatSettings, detect_beats
