@@ -65,9 +65,13 @@ class Setting:
         return number
 
 
-@cache
 def describe(settings_class: type) -> dict[str, Setting]:
     """The fields of a settings dataclass, by name."""
+    return _described(settings_class)
+
+
+@cache
+def _described(settings_class: type) -> dict[str, Setting]:
     hints = get_type_hints(settings_class)
     described = {}
     for field in dataclasses.fields(settings_class):

@@ -1,0 +1,1 @@
+"""Figures of a night that follow from its hypnogram."""
