@@ -1,35 +1,98 @@
-"""The respiration signal at each beat."""
+"""Respiration at each beat, from a respiration channel or else from the ECG."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from core import progress
 from core.analysis.outputs import Columns, columns
+from core.analysis.steps.artefacts import beat_labels
 from core.arrays import Floats
-from core.dsp.signal import blocks
-from core.study import Channel, Study, derived
+from core.respirogram.drift import Trace, separate_drift
+from core.respirogram.from_ecg import qrs_amplitudes, respiration_from
+from core.respirogram.settings import RespirogramSettings
+from core.study import Channel, Section, Study, derived
+
+RESPIROGRAM = Section("respirogram", "Respirogram", RespirogramSettings)
+
+_HOUR_S = 3600.0
 
 
 @dataclass(frozen=True)
 class Respirogram:
-    values: Floats  # one a beat of the recording
+    values: Floats  # one a beat of the recording, without drift; in percent if from the ECG
+    baseline: Floats  # what was taken away, so that the sum lies on the channel's trace
     channel: Channel | None
+
+    @property
+    def from_ecg(self) -> bool:
+        return self.channel is not None and self.channel.kind == "ecg"
+
+    @property
+    def source(self) -> str | None:
+        if self.channel is None:
+            return None
+        return f"ECG-derived ({self.channel.label})" if self.from_ecg else self.channel.label
+
+
+def respiration_channel(study: Study, recording_id: str) -> Channel | None:
+    """What the respirogram of a recording's beats is taken from.
+
+    Only the primary recording borrows another's belt: a second device is there to be compared.
+    """
+    wanted = RESPIROGRAM.of(study).derive_from
+    found = []
+    if wanted != "ecg":
+        found += study.channels("resp", recording_id)
+        if recording_id == study.primary:
+            found = sorted([*found, *study.channels("resp")], key=lambda c: not c.preferred)
+    if wanted != "channel":
+        found += study.channels("ecg", recording_id)
+    return next(iter(found), None)
 
 
 @derived
 def respirogram(study: Study, recording_id: str) -> Respirogram:
     time_s = study.beats(recording_id).time_s
-    values = np.full(len(time_s), np.nan)
-    channel = next(iter(study.channels("resp", recording_id) or study.channels("resp")), None)
-    if channel is not None:
-        own_s = study.clock(channel.recording).to_own(study.clock(recording_id).to_study(time_s))
-        position = (own_s - channel.start_s) * channel.rate_hz
-        for first, samples in blocks(channel.signal, 1 << 20, margin=1):
-            inside = (position >= first) & (position < first + len(samples) - 2)
-            values[inside] = np.interp(
-                position[inside] - first + 1, np.arange(len(samples)), samples
-            )
-    return Respirogram(values, channel)
+    channel = respiration_channel(study, recording_id)
+    nothing = np.full(len(time_s), np.nan)
+    if channel is None or not len(time_s):
+        return Respirogram(nothing, nothing, channel)
+    if channel.kind == "ecg":
+        amplitudes = np.concatenate(list(_amplitudes_by_hour(study, channel, time_s)))
+        normal = beat_labels(study, recording_id) == "normal"
+        return Respirogram(respiration_from(amplitudes, normal), nothing, channel)
+    if channel.recording != recording_id:
+        time_s = study.clock(channel.recording).to_own(study.clock(recording_id).to_study(time_s))
+    return Respirogram(*respiration_trace(study, *channel.key).at(time_s), channel)
+
+
+@derived
+def respiration_trace(study: Study, recording_id: str, index: int) -> Trace:
+    channel = study.channel(recording_id, index)
+    return separate_drift(channel.signal, channel.rate_hz, RESPIROGRAM.of(study), channel.start_s)
+
+
+def _amplitudes_by_hour(study: Study, channel: Channel, time_s: Floats) -> Iterator[Floats]:
+    """Kept an hour at a time, so that an edit does not have the whole ECG read again."""
+    hours = np.unique(np.floor(time_s / _HOUR_S)).astype(int).tolist()
+    for done, hour in enumerate(hours):
+        progress.report(done / len(hours))
+        yield _amplitudes(study, *channel.key, hour)
+
+
+@derived
+def _amplitudes(study: Study, recording_id: str, index: int, hour: int) -> Floats:
+    channel = study.channel(recording_id, index)
+    time_s = _beats_of_hour(study, recording_id, hour)
+    return qrs_amplitudes(channel.signal, channel.rate_hz, time_s - channel.start_s)
+
+
+@derived(compare=True)
+def _beats_of_hour(study: Study, recording_id: str, hour: int) -> Floats:
+    time_s = study.beats(recording_id).time_s
+    return time_s[np.floor(time_s / _HOUR_S) == hour]
 
 
 @columns("beats", order=20)

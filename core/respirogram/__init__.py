@@ -1,0 +1,1 @@
+"""Respiration on the tachogram's beat axis, from a belt or from the ECG."""
