@@ -217,7 +217,9 @@ def measure_peaks(
             trust = min((radius - _BROAD_RADIUS) / (_NARROW_RADIUS - _BROAD_RADIUS), 1.0)
             if trust < 1:
                 damping = damping**trust * (1 - radius**2) ** (1 - trust)
-            measured[t, i] *= math.sqrt(1 - max(damping, 1e-12)) / radius
+            # Two real poles at one limit would coincide, and partial fractions need them apart.
+            damping = max(damping, 1e-12) * (1 + 1e-3 * min(radius, 10.0))
+            measured[t, i] *= math.sqrt(1 - damping) / radius
     return measured
 
 

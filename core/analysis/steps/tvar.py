@@ -111,4 +111,4 @@ def tvar_notices(study: Study) -> Iterator[str]:
         return
     for series, model in _modelled(study, study.primary).items():
         if model.why_empty:
-            yield f"The time-varying model of the {SERIES_NAMES[series]} is empty: {model.why_empty}."
+            yield f"The {SERIES_NAMES[series]}'s time-varying model is empty: {model.why_empty}."
