@@ -173,7 +173,7 @@ def _frequency_domain(spectrum: Spectrum, bands: Bands) -> dict[str, float]:
     values["total_power_ms2"] = values["vlf_ms2"] + lf + hf
     if hf > 1e-6:
         values |= {"lf_hf": lf / hf, "lf_nu": 100 * lf / (lf + hf), "hf_nu": 100 * hf / (lf + hf)}
-    for name, low_hz, high_hz in (("lf", *bands.edges_hz[1:3]), ("hf", *bands.edges_hz[2:])):
+    for name, (low_hz, high_hz) in (("lf", bands.edges_hz[1:3]), ("hf", bands.edges_hz[2:])):
         inside = (spectrum.frequency_hz >= low_hz) & (spectrum.frequency_hz < high_hz)
         if spectrum.band_ms2[name] > 1e-6 and inside.any():
             peak = spectrum.density[inside].argmax()

@@ -60,9 +60,7 @@ def separate_drift(
     still = runs(np.diff(samples) == 0)
     for first, stop in still[np.diff(still)[:, 0] >= _FLAT_S * rate_hz]:
         samples[first : stop + 1] = np.nan
-    baseline = np.zeros(len(samples))
-    if settings.remove_drift:
-        baseline = _baseline(samples, rate_hz, settings)
+    baseline = _baseline(samples, rate_hz, settings) if settings.remove_drift else 0 * samples
     breathing = (samples - baseline).astype(np.float32)
     return Trace(start_s, rate_hz, breathing, baseline.astype(np.float32))
 

@@ -140,10 +140,8 @@ def run_filter(
 
     gate = settings.rr_gate_sd if prepared.series == "rr" else settings.resp_gate_sd
     restarts = prepared.restarts if step == 1 else np.roll(prepared.restarts, -1)
-    y, period_s, restarts, allowed = (
-        np.ascontiguousarray(column[::step])
-        for column in (prepared.y, prepared.period_s, restarts, prepared.allowed)
-    )
+    columns: list[np.ndarray] = [prepared.y, prepared.period_s, restarts, prepared.allowed]
+    y, period_s, restarts, allowed = (np.ascontiguousarray(column[::step]) for column in columns)
     limits = map(float, (*forgetting, gate if settings.error_gate else 1e100))
     coefficients, state, updates = kernels.recursive_least_squares(
         y, period_s, restarts, allowed, order, *limits
