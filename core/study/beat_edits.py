@@ -74,12 +74,19 @@ def detected_beats_change(
     end_s: float = np.inf,
 ) -> PatchTable:
     """Replace the detected beats of a stretch, leaving all that a person did as it is."""
+    found = Beats(time_s=times_s[(times_s >= start_s) & (times_s <= end_s)], source="auto")
+    return found_beats_change(study, recording_id, found, start_s, end_s)
+
+
+def found_beats_change(
+    study: Study, recording_id: str, found: Beats, start_s: float = -np.inf, end_s: float = np.inf
+) -> PatchTable:
+    """Put detected or imported beats in the place of the detected ones that nobody has touched."""
     beats = study.beats(recording_id)
     inside = (beats.time_s >= start_s) & (beats.time_s <= end_s)
     replaceable = inside & (beats.source == "auto") & ~beats.reviewed
     settled = np.union1d(beats.time_s[~replaceable], removed_beats(study, recording_id).time_s)
-    times_s = times_s[(times_s >= start_s) & (times_s <= end_s)]
-    found = Beats(time_s=times_s[~is_near(times_s, settled, OVERRULED_S)], source="auto")
+    found = found[~is_near(found.time_s, settled, OVERRULED_S)]
     return PatchTable.between(f"beats/{recording_id}", beats[replaceable], found)
 
 

@@ -1,0 +1,220 @@
+"""Several files make one study."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from core import progress
+from core.analysis.options import settings_edit
+from core.errors import InputError
+from core.formats import READ_OPTIONS, read_file
+from core.opening import channels, scoring
+from core.opening.placement import place
+from core.opening.source import source_of
+from core.study import (
+    Assumption,
+    Change,
+    Clock,
+    Contents,
+    Edit,
+    Recording,
+    SetSignals,
+    SetValue,
+    Source,
+    Study,
+)
+from core.study.beat_edits import found_beats_change
+from core.study.edit import apply_changes
+from core.study.edits import clock_change, recording_change
+from core.study.recording import HEART_KINDS
+
+
+@dataclass(frozen=True)
+class Opened:
+    edit: Edit
+    assumptions: list[tuple[Path, Assumption]]  # they are among the study's warnings too
+
+
+def read_options() -> dict[str, str]:
+    """Every option for reading files, with its help."""
+    placement = "Where a further file lies: by its own `clock`, or from the recording's `start`."
+    return {**READ_OPTIONS, "placement": placement}
+
+
+def open_files(
+    study: Study,
+    paths: Sequence[Path],
+    options: Mapping[str, str] | None = None,
+    *,
+    hypnogram: Path | None = None,
+    channel_kinds: Sequence[tuple[str, str]] = (),
+    answers: Mapping[Path, Mapping[str, str]] | None = None,
+    fullest_first: bool = False,
+) -> Opened:
+    """The edit that adds files to a study, which may be empty.
+
+    The reference is the first file that holds signals or beats; with `fullest_first`, for files
+    that were picked in no order, the one with the most to show. `hypnogram` names the file whose
+    stages count. `answers` are options for single files.
+    """
+    paths = list(dict.fromkeys([*paths, *([hypnogram] if hypnogram else [])]))
+    files = []
+    for done, path in enumerate(paths):
+        with progress.portion(done / len(paths), (done + 1) / len(paths)):
+            progress.report(0)
+            given = {**(options or {}), **(answers or {}).get(path, {})}
+            files.append(_read(path, given, channel_kinds))
+            if path == hypnogram and not len(files[-1].contents.stages):
+                raise InputError(path, "It holds no sleep stages.")
+    files.sort(
+        key=lambda file: (not file.contents.duration_s, file.fullness if fullest_first else ())
+    )
+
+    builder = _Builder(study)
+    for file in files:
+        if file.id in builder.study.value("recordings", ()):
+            twin = builder.study.recording(file.id).name
+            if len(files) == 1:
+                raise InputError(file.path, f"It is in the study already, as {twin}.")
+            builder.warn(file.id, [f"{file.path.name} is the same file, and is not added again."])
+        else:
+            builder.add(file, stages_count=hypnogram in (None, file.path))
+    builder.choose_channels(channel_kinds)
+    names = ", ".join(file.path.name for file in files)
+    assumptions = [(file.path, found) for file in files for found in file.contents.assumptions]
+    return Opened(Edit(f"Open {names}", builder.changes), assumptions)
+
+
+@dataclass(frozen=True)
+class _File:
+    path: Path
+    source: Source
+    contents: Contents
+
+    @property
+    def id(self) -> str:
+        return self.source.fingerprint[:8]
+
+    @property
+    def fullness(self) -> tuple[int, ...]:
+        """Sorts the fullest file first."""
+        kinds = {channel.kind for channel in self.contents.channels}
+        return -len(kinds & {"ecg", "resp", "spo2"}), -len(self.contents.channels)
+
+
+def _read(path: Path, options: Mapping[str, str], choices: Sequence[tuple[str, str]]) -> _File:
+    contents = read_file(path, options)
+    named = [label for kind, label in choices if kind == "ecg"]
+    if not any(channels.names_channel(label, c) for label in named for c in contents.channels):
+        found, warnings = channels.with_ecg_found(contents.channels)
+        contents = replace(
+            contents, channels=tuple(found), warnings=(*contents.warnings, *warnings)
+        )
+    return _File(path, source_of(path, options), contents)
+
+
+class _Builder:
+    """Collects changes, each made on the study as those before it left it."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.changes: list[Change] = []
+
+    def change(self, *changes: Change) -> None:
+        self.study = apply_changes(self.study, changes)
+        self.changes += changes
+
+    def warn(self, recording_id: str, warnings: Sequence[str]) -> None:
+        if warnings:
+            recording = self.study.recording(recording_id)
+            self.change(
+                recording_change(replace(recording, warnings=(*recording.warnings, *warnings)))
+            )
+
+    def add(self, file: _File, stages_count: bool) -> None:
+        contents, host = file.contents, self._annotated_by(file)
+        clock, warnings = place(
+            self.study, file.path, contents, file.source.options.get("placement", "")
+        )
+        if host:
+            clock, warnings = self.study.clock(host), []
+        if not self.study.recordings:
+            self.change(SetValue("name", file.path.stem), SetValue("dated", contents.dated))
+            self.change(*settings_edit(self.study, {}).changes)
+        recording = Recording(
+            file.id,
+            file.source,
+            contents.format,
+            contents.start,
+            contents.duration_s,
+            tuple(channels.without_copies(self.study, contents.channels)),
+            contents.gaps,
+            (*contents.notices, *warnings),
+            contents.pulse_beats,
+        )
+        self.change(
+            SetValue("recordings", [*self.study.value("recordings", ()), file.id]),
+            recording_change(recording),
+            SetSignals(file.id, tuple(channel.signal for channel in contents.channels)),
+            clock_change(file.id, clock),
+        )
+        if len(contents.beats):
+            self.change(found_beats_change(self.study, host or file.id, contents.beats))
+        self._add_scoring(file, clock, stages_count)
+        self._add_patient(file)
+
+    def choose_channels(self, choices: Sequence[tuple[str, str]]) -> None:
+        if choices:
+            self.change(
+                *map(recording_change, channels.with_choices(self.study, choices).recordings)
+            )
+
+    def _annotated_by(self, file: _File) -> str | None:
+        """The recording that a file of beats marks, by its name: 100.hea for 100.atr."""
+        if len(file.contents.beats) and not file.contents.channels:
+            stem = re.sub(r"(?i)[-_. ]?beats$", "", file.path.stem)
+            for recording in self.study.recordings:
+                same_name = Path(recording.name).stem == stem
+                can_hold = not recording.channels or any(
+                    c.kind in HEART_KINDS for c in recording.channels
+                )
+                if (
+                    same_name
+                    and can_hold
+                    and "imported" not in self.study.beats(recording.id).source
+                ):
+                    return recording.id
+        return None
+
+    def _add_scoring(self, file: _File, clock: Clock, stages_count: bool) -> None:
+        contents = file.contents
+        if len(contents.stages):
+            scored, warnings = scoring.epochs_of(contents.stages, clock)
+            change, more = scoring.stages_change(self.study, scored, file.path.stem, stages_count)
+            self.change(change)
+            self.warn(file.id, warnings + more)
+        if len(contents.events):
+            change, warnings = scoring.events_change(self.study, file.id, contents.events)
+            self.change(change)
+            self.warn(file.id, warnings)
+        lights = (contents.lights_off_s, contents.lights_on_s)
+        off_s, on_s = (
+            known if known is not None or own_s is None else clock.to_study(float(own_s))
+            for known, own_s in zip(self.study.lights, lights, strict=True)
+        )
+        if off_s is not None and on_s is not None and on_s <= off_s:
+            self.warn(
+                file.id, ["Its lights go on before they go off, so those marks are not used."]
+            )
+        else:
+            self.change(SetValue("lights_off_s", off_s), SetValue("lights_on_s", on_s))
+
+    def _add_patient(self, file: _File) -> None:
+        known, given = self.study.patient, file.contents.patient
+        if any(known[f].casefold() != given[f].casefold() for f in known.keys() & given.keys()):
+            self.warn(file.id, ["Its header describes another patient than the study's."])
+        else:
+            self.change(SetValue("patient", {**given, **known} or None))
+        if file.contents.simulated:
+            self.change(SetValue("simulated", True))

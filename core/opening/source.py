@@ -1,0 +1,31 @@
+"""Recognising a file again, wherever it has moved."""
+
+import hashlib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from core.errors import InputError
+from core.study import Source
+
+_BLOCK_BYTES = 1 << 16
+_BLOCKS = 512  # so files up to 32 MB are read whole, and larger ones at even steps
+
+
+def source_of(path: Path, options: Mapping[str, str]) -> Source:
+    # A WFDB header says little: its samples are in the file beside it.
+    samples = path.with_suffix(".dat")
+    parts = [path, samples] if path.suffix.lower() == ".hea" and samples.is_file() else [path]
+    digest = hashlib.blake2b(digest_size=16)
+    try:
+        for part in parts:
+            size = part.stat().st_size
+            digest.update(size.to_bytes(8))
+            with part.open("rb") as file:
+                step = max(_BLOCK_BYTES, size // _BLOCKS)
+                for offset in [*range(0, size, step), max(size - _BLOCK_BYTES, 0)]:
+                    file.seek(offset)
+                    digest.update(file.read(_BLOCK_BYTES))
+        return Source(os.path.abspath(path), path.stat().st_size, digest.hexdigest(), dict(options))
+    except OSError as error:
+        raise InputError(path, f"It cannot be read: {error.strerror}.") from error
