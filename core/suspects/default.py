@@ -21,6 +21,7 @@ _USUAL_STEPS = 4.0  # a dip is early beyond this many median steps,
 _LIMITS = 0.10, 0.33  # but never under about 10%, and always over 28%
 _ODD_FLOOR, _ODD_TIMES_USUAL = 0.11, 2.5  # the mismatch at which a shape is odd
 _ODD_ALONE = 1.35  # how much odder a beat that came on time must be
+_PLAINLY_ODD = 0.35
 _NOISY = 0.3  # the mismatch of normal beats at which their shapes say little
 _RUN_DROP, _RUN_EDGE = 0.2, 0.15  # how far a fast run lies below the rhythm, and its first step
 _TACHYCARDIA_MS = 600
@@ -51,14 +52,10 @@ def veglia(
         np.where(shifted(follows, 1, False), shifted(own, 1, level), level),
         level,
     )
-    unknown = np.full(len(rr_ms), np.nan)
-    wave = wave or WaveMeasures(unknown, unknown, unknown, unknown)
-    usual_mismatch = _usual(wave.mismatch)
-    oddness = (
-        settings.sensitivity * wave.mismatch / (_ODD_FLOOR + _ODD_TIMES_USUAL * usual_mismatch)
-    )
-    odd_p_wave = wave.p_mismatch > 0.02 + 2 * _usual(wave.p_mismatch)
-    noisy = usual_mismatch > _NOISY
+    wave = wave or WaveMeasures(*np.full((len(WaveMeasures._fields), len(rr_ms)), np.nan))
+    oddness = settings.sensitivity * wave.mismatch / (_ODD_FLOOR + _ODD_TIMES_USUAL * wave.noise)
+    odd_p_wave = wave.p_mismatch > 0.02 + 2 * wave.p_noise
+    noisy = wave.noise > _NOISY
 
     dip = _dip(timing)
     limit = _step_limit(timing, oddness > 1)
@@ -69,7 +66,10 @@ def veglia(
     early |= odd_p_wave & (dip > 0.5 * limit)
 
     reason = np.zeros(len(rr_ms), np.int8)
-    reason[oddness > _ODD_ALONE] = Reason.ODD_SHAPE
+    # A slight oddness is a fusion beat where there are ventricular beats, and otherwise noise.
+    among_ectopy = rolling.mean(early & (oddness > 2), 61) > 0.02
+    plain = (oddness > _ODD_ALONE) & (wave.mismatch > _PLAINLY_ODD)
+    reason[plain | (among_ectopy & (oddness > 1))] = Reason.ODD_SHAPE
     reason[early] = Reason.PREMATURE
     reason[early & (oddness > 1)] = Reason.PREMATURE_AND_ODD_SHAPE
     reason[(reason > 0) & noisy] = Reason.NOISE
@@ -78,12 +78,6 @@ def veglia(
     beat_like = (wave.size > 0.35) & (oddness > 1) & ~noisy
     _name_extra_beats(reason, rr_ms, timing, limit, beat_like)
     return Findings(reason)
-
-
-def _usual(mismatch: Floats) -> Floats:
-    """The mismatch that noise gives a normal beat. Below the median, as half may be ectopic."""
-    mismatch = np.nan_to_num(mismatch)
-    return np.maximum(rolling.quantile(mismatch, 0.4, 9), rolling.quantile(mismatch, 0.4, 61))
 
 
 def _dip(timing: _Timing) -> Floats:
@@ -109,21 +103,25 @@ def _in_fast_runs(timing: _Timing, limit: Floats) -> Bools:
     jump = np.maximum(limit, _RUN_DROP)
     lead_in = shifted(timing.level, -6, timing.level)
     resting = rolling.quantile(own, 0.65, 601)
-    sudden = timing.before - own > np.maximum(limit, _RUN_EDGE)
+    drop = timing.before - own
+    starts = (drop > _RUN_EDGE) & (lead_in - own > jump) & (resting - own > _RUN_DROP)
     inside = np.zeros(len(own), bool)
-    for first in np.flatnonzero(sudden & (lead_in - own > jump) & (resting - own > _RUN_DROP)):
+    for first in np.flatnonzero(starts & (lead_in - timing.after > jump / 2)):
         if inside[first]:
             continue
         ahead = own[first : first + 600]
         slow = ahead > lead_in[first] - jump[first] / 2
         count = int(slow.argmax()) if slow.any() else len(ahead)
-        stops = first + count == len(own) or (
-            slow.any() and ahead[count] - ahead[count - 1] > max(limit[first], _RUN_EDGE)
-        )
-        if count > 1 and stops:
-            inside[first : first + count] = count < 5 or ahead[:count].mean() < math.log(
-                _TACHYCARDIA_MS
-            )
+        rise = ahead[count] - ahead[count - 1] if slow.any() else 0.0
+        if count < 5:
+            inside[first : first + count] = min(drop[first], rise) > max(limit[first], _RUN_EDGE)
+        else:
+            run = np.median(ahead[:count])
+            # The sinus node takes more than two beats to get that fast, however it ends.
+            at_once = lead_in[first] - run > 2 * _RUN_DROP and ahead[1] - run < 0.1
+            stops = at_once or rise > _RUN_EDGE or first + count == len(own)
+            if stops and run < math.log(_TACHYCARDIA_MS):
+                inside[first : first + count] = ahead[:count] < (run + lead_in[first]) / 2
     return inside
 
 

@@ -1,5 +1,7 @@
 """How unlike a template a beat is, allowing for its mark and its size being a little off."""
 
+from functools import cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -11,9 +13,14 @@ QRS = offsets(-0.08 - SLACK * STEP_S, 0.12 + SLACK * STEP_S)
 
 
 def without_trend(rows: Floats) -> Floats:
-    ramp = np.linspace(-1, 1, rows.shape[-1], dtype=np.float32)
-    ramp /= np.linalg.norm(ramp)
-    return rows - rows.mean(axis=-1, keepdims=True) - (rows @ ramp)[..., None] * ramp
+    length = rows.shape[-1]
+    return (rows.reshape(-1, length) @ _trend_remover(length)).reshape(rows.shape)
+
+
+@cache
+def _trend_remover(length: int) -> Floats:
+    ramp = np.linspace(-1, 1, length)
+    return (np.eye(length) - 1 / length - np.outer(ramp, ramp) / (ramp @ ramp)).astype(np.float32)
 
 
 def match(beats: Floats, templates: Floats, gain: float) -> tuple[Floats, Floats]:
@@ -24,18 +31,18 @@ def match(beats: Floats, templates: Floats, gain: float) -> tuple[Floats, Floats
     """
     templates = without_trend(templates)
     windows = without_trend(sliding_window_view(beats, templates.shape[1], axis=1))
-    sizes = np.maximum(np.linalg.norm(windows, axis=2), 1e-15)
+    sizes = np.maximum(np.sqrt(np.einsum("bsp,bsp->bs", windows, windows)), 1e-15)
     template_sizes = np.maximum(np.linalg.norm(templates, axis=1), 1e-15)
-    likeness = (windows / sizes[..., None]) @ (templates / template_sizes[:, None]).T
+    products = windows.reshape(-1, templates.shape[1]) @ (templates / template_sizes[:, None]).T
+    likeness = products.reshape(*sizes.shape, -1) / sizes[..., None]
     step = np.clip(likeness.argmax(axis=1), 1, 2 * SLACK - 1)
-    left, top, right = (
-        np.take_along_axis(likeness, step[:, None] + by, 1)[:, 0] for by in (-1, 0, 1)
-    )
+    beat, template = np.indices(step.shape, sparse=True)
+    left, top, right = (likeness[beat, step + by, template] for by in (-1, 0, 1))
     # The best shift lies between two steps: take the top of the parabola through three.
     bend, lean = left - 2 * top + right, (right - left) / 2
     vertex = np.clip(-lean / np.minimum(bend, -1e-6), -1, 1)
     correlation = np.minimum(top + lean * vertex + bend * vertex**2 / 2, 1)
-    ratio = np.take_along_axis(sizes, step, 1).astype(float) / template_sizes
+    ratio = sizes[beat, step].astype(float) / template_sizes
     ratio /= np.clip(ratio, 1 / gain, gain)
     residual = np.sqrt(np.maximum(1 + ratio**2 - 2 * ratio * correlation, 0))
     return residual, (step + vertex - SLACK) * STEP_S

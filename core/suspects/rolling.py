@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Bools, Floats
 
 
 def quantile(values: Floats, share: float, beats: int) -> Floats:
@@ -17,7 +17,7 @@ def median(values: Floats, beats: int) -> Floats:
     return quantile(values, 0.5, beats)
 
 
-def mean(values: Floats, beats: int) -> Floats:
+def mean(values: Floats | Bools, beats: int) -> Floats:
     """The mean of a centred window, which is shorter at the ends."""
     total = np.r_[0.0, np.cumsum(values)]
     index = np.arange(len(values))

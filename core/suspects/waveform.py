@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from core import progress
-from core.arrays import Floats, Ints
+from core.arrays import Bools, Floats, Ints
 from core.dsp.signal import Signal
+from core.suspects import rolling
 from core.suspects.lead import STEP_S, Piece, offsets, read_piece
 from core.suspects.matching import QRS, SLACK, match, without_trend
 from core.suspects.rolling import shifted
 
 _BLOCK_S = 300.0
-_CONTEXT_S = 40.0  # how far from a beat its templates may lie
+_CONTEXT_S = 30.0  # how far from a beat its templates may lie
 _TEMPLATE_BEATS = 15
 _P_WAVE = offsets(-0.24, -0.07)[::2]
 _GAIN = 1.25  # breathing scales a beat by up to this
@@ -25,6 +26,8 @@ class WaveMeasures(NamedTuple):
     p_mismatch: Floats  # the same for the P wave, as a share of the QRS
     size: Floats  # steepest slope, as a share of the ordinary beats'
     between: Floats  # the same for whatever lies in the interval before the beat
+    noise: Floats  # the mismatch of the normal beats around it
+    p_noise: Floats
 
 
 class WaveMeter:
@@ -63,6 +66,8 @@ class WaveMeter:
         members = _template_members(time_s)
         beats = piece.cut(time_s, QRS)
         templates = _middle(beats[members][..., SLACK:-SLACK])
+        ordinary = ~_are_ventricular_runs(time_s, members, beats, templates)
+        members, templates = members[ordinary], templates[ordinary]
         distance_s = np.abs(time_s[:, None] - time_s[members].mean(axis=1))
         near = distance_s <= np.maximum(distance_s.min(axis=1, keepdims=True), _CONTEXT_S)
 
@@ -78,6 +83,7 @@ class WaveMeter:
             measures[2] = slope / usual_slope
             measures[3, 1:] = _steepest_between(piece, time_s) / usual_slope[1:]
         measures[:, ~(usual_slope > 0)] = np.nan
+        measures[4:] = _usual(measures[0]), _usual(measures[1])
         return measures
 
 
@@ -91,6 +97,22 @@ def _template_members(time_s: Floats) -> Ints:
     return chosen[firsts[:, None] + np.arange(size)]
 
 
+def _are_ventricular_runs(time_s: Floats, members: Ints, beats: Floats, templates: Floats) -> Bools:
+    """Which templates are both unlike most others and faster. A new posture soon slows again."""
+    pace_s = _middle(time_s[members] - time_s[members - 1])
+    fast = pace_s < 0.9 * np.median(pace_s)
+    if fast.any():
+        mismatch = match(_middle(beats[members]), templates[fast], 3.0)[0]
+        fast[fast] = _middle(mismatch.T) > 0.6
+    return fast
+
+
+def _usual(mismatch: Floats) -> Floats:
+    """The mismatch that noise gives a normal beat. Below the median, as half may be ectopic."""
+    mismatch = np.nan_to_num(mismatch)
+    return np.maximum(rolling.quantile(mismatch, 0.4, 9), rolling.quantile(mismatch, 0.4, 61))
+
+
 def _middle(groups: Floats) -> Floats:
     """The median member of each group, point by point."""
     return np.sort(groups, axis=1)[:, groups.shape[1] // 2]
@@ -98,7 +120,7 @@ def _middle(groups: Floats) -> Floats:
 
 def _steepest_between(piece: Piece, time_s: Floats) -> Floats:
     """The steepest slope in each interval, clear of the beats at its ends."""
-    slope = np.abs(np.diff(piece.samples)) * piece.rate_hz
+    slope = np.abs(np.diff(piece.samples))
     edges = piece.position(np.column_stack([time_s[:-1] + 0.2, time_s[1:] - 0.15])).astype(int)
     steepest = np.maximum.reduceat(slope, edges.ravel())[::2]
-    return np.where(edges[:, 1] > edges[:, 0], steepest, 0.0)
+    return np.where(edges[:, 1] > edges[:, 0], steepest * piece.rate_hz, 0.0)
