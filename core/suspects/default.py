@@ -25,6 +25,8 @@ _PLAINLY_ODD = 0.35
 _NOISY = 0.3  # the mismatch of normal beats at which their shapes say little
 _RUN_DROP, _RUN_EDGE = 0.2, 0.15  # how far a fast run lies below the rhythm, and its first step
 _TACHYCARDIA_MS = 600
+_REFRACTORY_MS = 280  # two marks closer than this are seldom two beats
+_BEAT_LEFT = 0.25  # the least slope, against the beats', of a beat that was missed
 
 
 @dataclass(frozen=True)
@@ -73,10 +75,11 @@ def veglia(
     reason[early] = Reason.PREMATURE
     reason[early & (oddness > 1)] = Reason.PREMATURE_AND_ODD_SHAPE
     reason[(reason > 0) & noisy] = Reason.NOISE
-    _name_late_marks(reason, timing, limit, oddness > 1)
+    genuine = (oddness < 1) & (wave.mismatch < _PLAINLY_ODD)
+    _name_late_marks(reason, timing, limit, oddness > 1, genuine)
     _name_long_intervals(reason, timing, limit, wave.between)
     beat_like = (wave.size > 0.35) & (oddness > 1) & ~noisy
-    _name_extra_beats(reason, rr_ms, timing, limit, beat_like)
+    _name_extra_beats(reason, rr_ms, timing, limit, genuine, beat_like)
     return Findings(reason)
 
 
@@ -125,11 +128,13 @@ def _in_fast_runs(timing: _Timing, limit: Floats) -> Bools:
     return inside
 
 
-def _name_late_marks(reason: np.ndarray, timing: _Timing, limit: Floats, odd: Bools) -> None:
+def _name_late_marks(
+    reason: np.ndarray, timing: _Timing, limit: Floats, odd: Bools, genuine: Bools
+) -> None:
     """A long interval that the next one makes up for: the mark between them sits late."""
     own, level = timing.own, timing.level
     long, short = own - level, level - timing.after
-    late = shifted((reason > 0) & ~odd, 1, False)
+    late = shifted((reason > 0) & ~odd, 1, False) & ~genuine
     late &= (long > 0.6 * limit) & (np.abs(long - short) < 0.4 * short)
     late &= ~shifted(reason > 0, -1, False) & (shifted(long, 2, 0.0) < long / 2)
     reason[shifted(late, -1, False)] = Reason.NONE
@@ -148,22 +153,30 @@ def _name_long_intervals(
     # The pause after an ectopic beat belongs to it, unless there is room for a further beat.
     room = np.exp(own - level) + np.exp(timing.before - level) > 2.6
     long &= (reason != Reason.MISPLACED) & (room | ~shifted(reason > 0, -1, False))
-    empty = (between < 0.15) | (np.isnan(between) & (own - level < math.log(1.65)))
+    empty = (between < _BEAT_LEFT) | (np.isnan(between) & (own - level < math.log(1.65)))
     reason[long] = np.where(empty[long], Reason.PAUSE, Reason.MISSED_BEAT)
 
 
 def _name_extra_beats(
-    reason: np.ndarray, rr_ms: Floats, timing: _Timing, limit: Floats, beat_like: Bools
+    reason: np.ndarray,
+    rr_ms: Floats,
+    timing: _Timing,
+    limit: Floats,
+    genuine: Bools,
+    beat_like: Bools,
 ) -> None:
     """Two intervals that add up to one. An interpolated ventricular beat does that too."""
     next_ms = np.exp(timing.after)
     outer = (timing.before + shifted(timing.after, 1, timing.level)) / 2
+    outer = np.clip(outer, timing.level - 0.1, timing.level + 0.1)
     joined = np.log(rr_ms + next_ms)
     misfit = np.minimum(np.abs(joined - timing.level), np.abs(joined - outer))
-    extra = ((reason > 0) | shifted(reason > 0, 1, False)) & (misfit < np.maximum(limit, 0.15))
-    extra &= np.minimum(timing.own, timing.after) < timing.level - 0.4
+    extra = ((reason > 0) | shifted(reason > 0, 1, False)) & (misfit < np.clip(limit, 0.12, 0.2))
+    extra &= np.minimum(timing.own, timing.after) < timing.level - 0.5
+    extra &= shifted(timing.after, 1, timing.level) < timing.level + 0.15  # no couplet's pause
+    extra &= ~genuine | (np.minimum(rr_ms, next_ms) < _REFRACTORY_MS)
     misfit = np.where(extra, misfit, np.inf)
     extra &= (misfit < shifted(misfit, -1, np.inf)) & (misfit <= shifted(misfit, 1, np.inf))
-    real = beat_like & (np.minimum(rr_ms, next_ms) > 300)
+    real = beat_like & (np.minimum(rr_ms, next_ms) > _REFRACTORY_MS)
     reason[shifted(extra, -1, False) & ~beat_like] = Reason.NONE
     reason[extra] = np.where(real[extra], Reason.PREMATURE_AND_ODD_SHAPE, Reason.EXTRA_BEAT)

@@ -7,14 +7,14 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.dsp import spans
 from core.suspects import rolling
-from core.suspects.findings import ODD, Reason, is_any
+from core.suspects.findings import Reason, is_any
 
-Kind = Literal["single", "noisy stretch", "irregular rhythm", "frequent ectopy"]
+Kind = Literal["single", "noisy stretch", "irregular rhythm", "frequent ectopy", "frequent errors"]
 
 _APART_S = 10.0  # suspects further apart than this are not of one stretch, in a steady rhythm
 _FEWEST = 6
 _UNSTEADY_STEP = 0.08  # the median ratio of successive intervals, as a logarithm
-_PATTERNLESS_STEP = 0.03
+_PATTERNLESS_STEP = 0.025
 _FAULTS = (Reason.NOISE, Reason.MISSED_BEAT, Reason.EXTRA_BEAT, Reason.MISPLACED)
 
 
@@ -53,17 +53,16 @@ def _stretch(chain: Ints, size: Floats, reason: Ints) -> list[Group]:
         return [Group("noisy stretch", chain)]
     if _is_patternless(size[span], reason[span]):
         return [Group("irregular rhythm", chain)]
-    if (~faults).sum() < _FEWEST:
-        return _singles(chain)
-    return [Group("frequent ectopy", chain[~faults]), *_singles(chain[faults])]
+    groups = []
+    parts: dict[Kind, Ints] = {"frequent ectopy": chain[~faults], "frequent errors": chain[faults]}
+    for kind, beats in parts.items():
+        groups += _singles(beats) if len(beats) < _FEWEST else [Group(kind, beats)]
+    return groups
 
 
 def _is_patternless(size: Floats, reason: Ints) -> bool:
     """As in atrial fibrillation: even the unsuspected intervals are unlike the few before them."""
-    plain = size[(reason == 0) & np.isfinite(size)]
-    if len(plain) < 20:
-        return False
+    plain = np.where((reason == 0) & (np.roll(reason, 1) == 0), size, np.nan)
     nearest = np.min([np.abs(plain[3:] - plain[3 - lag : -lag]) for lag in (1, 2, 3)], axis=0)
-    # The intervals after ventricular beats vary too, so among those it takes more to be sure.
-    ventricular = is_any(reason, ODD).sum() > np.count_nonzero(reason) / 2
-    return bool(np.median(nearest) > _PATTERNLESS_STEP * (2 if ventricular else 1))
+    nearest = nearest[np.isfinite(nearest)]
+    return len(nearest) >= max(10, len(size) / 20) and bool(np.median(nearest) > _PATTERNLESS_STEP)

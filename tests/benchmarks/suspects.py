@@ -21,6 +21,7 @@ from core.demo import record_ecg, simulate_night
 from core.dsp import spans
 from core.study import Study
 from core.study.beat_edits import delete_beats, is_near
+from core.suspects.fixes import Fix
 from tests.data import require_data
 from tests.studies import channel, make_study
 
@@ -96,6 +97,20 @@ def score(case, rule):
     return np.array([*counts, needless.sum(), len(detected_s)])
 
 
+def fix_counts(case):
+    """Right and all of the proposed additions, deletions and ectopic labels."""
+    fix = Fix.joined(item.propose() for item in review_queue(case.study, "psg"))
+    counts = []
+    for times_s, truth_s, wanted in (
+        (fix.add_s, case.true_s, True),
+        (fix.delete_s, case.true_s, False),
+        (fix.ectopic_s, case.true_s[~np.isin(case.symbol, ORDINARY)], True),
+    ):
+        times_s = np.array(times_s)[~spans.contains(case.flutter, np.array(times_s))]
+        counts += [(is_near(times_s, truth_s, MATCH_S) == wanted).sum(), len(times_s)]
+    return np.array(counts)
+
+
 def line(title, counts):
     errors, all_errors, early, all_early, fusion, all_fusion, needless, beats = counts
     found, targets = errors + early, all_errors + all_early
@@ -113,6 +128,8 @@ def accuracy(title, cases):
     queues = [review_queue(case.study, "psg") for case in cases]
     suspects = sum(len(item.beats_s) for queue in queues for item in queue)
     print(f"  {suspects} suspects make {sum(map(len, queues))} items of the queue")
+    fixes = sum(map(fix_counts, cases))
+    print("  right fixes: add {}/{}, delete {}/{}, mark as ectopic {}/{}".format(*fixes))
     if "--records" in sys.argv:
         for case, queue in zip(cases, queues, strict=True):
             print(line(f"{case.name} ({len(queue)})", score(case, "veglia")))

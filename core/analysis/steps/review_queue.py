@@ -18,7 +18,7 @@ from core.study import Beats, Channel, Edit, Events, PatchTable, Study, derived
 from core.study.beat_edits import SAME_BEAT_S, beat_changes, is_near, keep_beats
 from core.study.event_edits import added_events_change
 from core.study.wall_clock import clock_text
-from core.suspects.findings import Reason
+from core.suspects.findings import ECTOPIC, Reason
 from core.suspects.fixes import Fix, propose
 from core.suspects.stretches import Group, group_suspects
 
@@ -88,8 +88,11 @@ def _suspect_items(study: Study, recording_id: str) -> Iterable[QueueItem]:
 def _named(group: Group, reasons: np.ndarray) -> tuple[str, str]:
     if group.kind == "single":
         return Reason(reasons[group.beats[0]]).text, ""
+    commonest = Reason(int(np.bincount(reasons[group.beats]).argmax()))
+    if group.kind == "frequent ectopy" and commonest in ECTOPIC:
+        return group.kind, commonest.text
     if group.kind == "frequent ectopy":
-        return group.kind, Reason(int(np.bincount(reasons[group.beats]).argmax())).text
+        return f"frequent {commonest.text}s", commonest.text
     return group.kind, ""
 
 
