@@ -17,14 +17,17 @@ def count_matches(
 ) -> tuple[int, int]:
     """Pairs of templates that match over two values, and over three. `first` is sorted."""
     short = long = stop = 0
+    limit = np.float32(tolerance)
     for i in range(len(first)):
         while stop < len(first) and first[stop] - first[i] <= tolerance:
             stop += 1
         seconds, thirds, b, c = second[i + 1 : stop], third[i + 1 : stop], second[i], third[i]
+        two = three = np.int32(0)  # narrow, so that more comparisons fit in one instruction
         for j in range(len(seconds)):
-            near = abs(seconds[j] - b) <= tolerance
-            short += near
-            long += near & (abs(thirds[j] - c) <= tolerance)
+            near = abs(seconds[j] - b) <= limit
+            two = np.int32(two + near)
+            three = np.int32(three + (near & (abs(thirds[j] - c) <= limit)))
+        short, long = short + int(two), long + int(three)
     return short, long
 
 

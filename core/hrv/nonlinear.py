@@ -23,7 +23,7 @@ def sample_entropy(interval_ms: Floats, tolerance_ms: float) -> float:
     if len(starts) > _MOST_TEMPLATES:
         starts = starts[np.linspace(0, len(starts) - 1, _MOST_TEMPLATES).astype(int)]
     starts = starts[np.argsort(interval_ms[starts])]
-    first, second, third = (interval_ms[starts + lag] for lag in range(3))
+    first, second, third = (interval_ms[starts + lag].astype(np.float32) for lag in range(3))
     short, long = count_matches(first, second, third, tolerance_ms)
     return math.log(short / long) if long else math.nan
 

@@ -15,6 +15,13 @@ HIGHEST_ORDER: dict[Series, int] = {"rr": 12, "resp": 6}  # that order selection
 class TvarSettings:
     rr_order: int = setting(9, "Order for the tachogram", low=1, high=24)
     resp_order: int = setting(5, "Order for the respirogram", low=1, high=24)
+    ecg_resp_order: int = setting(
+        7,
+        "Order for an ECG-derived respirogram",
+        "It is noisier than a belt's, so it also takes the tachogram's error gate.",
+        1,
+        24,
+    )
     order_by: Literal["fixed", "aic", "fpe", "mdl", "hq"] = setting(
         "fixed",
         "Choose the order by",

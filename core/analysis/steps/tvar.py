@@ -1,6 +1,7 @@
 """The time-varying models of a recording's tachogram and respirogram, and the epoch features."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,13 @@ TVAR = Section("tvar", "Time-varying model", TvarSettings)
 def tvar(study: Study, recording_id: str, series: Series) -> Tvar:
     """The model of the tachogram ("rr") or the respirogram ("resp"), in the recording's time."""
     time_s, nn_ms, breathing, movement = _inputs(study, recording_id, series)
+    settings = TVAR.of(study)
+    if series == "resp" and respirogram(study, recording_id).from_ecg:
+        settings = replace(
+            settings, resp_order=settings.ecg_resp_order, resp_gate_sd=settings.rr_gate_sd
+        )
     return model_series(
-        time_s, nn_ms, TVAR.of(study), BANDS.of(study), respirogram=breathing, movement=movement
+        time_s, nn_ms, settings, BANDS.of(study), respirogram=breathing, movement=movement
     )
 
 
