@@ -1,0 +1,1 @@
+"""The parts of EDF, EDF+ and BDF files: header, annotations and samples."""

@@ -1,0 +1,1 @@
+"""One module a format. Each defines `READER`, a `core.formats.registry.Reader`."""
