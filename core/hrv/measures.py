@@ -23,6 +23,10 @@ class Measure(NamedTuple):
     decimals: int
     needs: str  # what the data lack when it cannot be computed
 
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
 
 def _needs_band(band: str) -> str:
     return f"{LEAST_S[band] / 60:g} min of beats without a gap, within one spectral window"

@@ -19,6 +19,7 @@ from core.hrv.settings import HrvSettings
 LEAST_S = {"ulf": 3600.0, "vlf": 240.0, "lf": 120.0, "hf": 60.0}
 _SLACK_S = 3.0  # a selection of 2 min holds a few seconds less than that from beat to beat
 _LEAST_BEATS = 20
+_LONGEST_INTERVAL_MS = 10_000  # a longer one is a gap that nobody has marked
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ def estimate_spectrum(
     time_s: Floats, interval_ms: Floats, settings: HrvSettings, bands: Bands
 ) -> Spectrum:
     """`time_s` is where each interval ends. Neither array holds NaN."""
+    beating = interval_ms <= _LONGEST_INTERVAL_MS
+    time_s, interval_ms = time_s[beating], interval_ms[beating]
     size = round(settings.window_s * settings.resample_hz)
     frequency_hz = np.fft.rfftfreq(2 * size, 1 / settings.resample_hz)
     step_hz = frequency_hz[1]

@@ -43,7 +43,13 @@ class TvarSettings:
     )
     high_pass: float = setting(0.98, "High-pass coefficient", low=0.5, high=0.9999)
     error_gate: bool = setting(True, "Error gate", "Skip beats that the model predicts very badly.")
-    rr_gate_sd: float = setting(4.0, "Error gate for the tachogram (SD)", low=0.1, high=100)
+    rr_gate_sd: float = setting(
+        8.0,
+        "Error gate for the tachogram (SD)",
+        "The published 4 also shuts out the real surges of wake.",
+        0.1,
+        100,
+    )
     resp_gate_sd: float = setting(1.0, "Error gate for the respirogram (SD)", low=0.1, high=100)
     movement_gate: bool = setting(
         True, "Movement gate", "Hold the respirogram's model while the sleeper moves."

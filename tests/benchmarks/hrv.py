@@ -49,8 +49,8 @@ def as_it_comes(time_s, nn_ms):
 
 
 def with_our_conventions(time_s, nn_ms):
-    even_s = np.arange(time_s[0], time_s[-1], 0.25)
-    even = nk.signal_interpolate(time_s, nn_ms, even_s, method="cubic")
+    even_s = time_s[0] + np.arange(0, np.ceil((time_s[-1] - time_s[0]) / 128) * 128, 0.25)
+    even = nk.signal_interpolate(time_s, nn_ms, np.minimum(even_s, time_s[-1]), method="cubic")
     psd = nk.signal_psd(even, 4, normalize=False, window=256, min_frequency=1e-9)
     hz, density = psd["Frequency"].to_numpy(), psd["Power"].to_numpy()
     below = np.interp([0.04, 0.15, 0.4], hz + hz[0] / 2, np.cumsum(density) * hz[0])
@@ -71,6 +71,9 @@ def main():
         nn_ms = intervals(study, "psg").nn_ms
         nn_ms = nn_ms[np.isfinite(nn_ms)].round(6)
         time_s = nn_ms.cumsum() / 1000
+        # To a whole number of half windows, since NeuroKit2 drops what is left over.
+        whole = time_s - time_s[0] < (time_s[-1] - time_s[0]) // 128 * 128
+        time_s, nn_ms = time_s[whole], nn_ms[whole]
         start = measure_hrv(time_s[:400], nn_ms[:400]).values
         began = time.process_time()
         ours = measure_hrv(time_s, nn_ms).values

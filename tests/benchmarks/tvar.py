@@ -21,9 +21,10 @@ STAGES = ("N3", "N2", "R", "N1", "W")
 HELD_OUT = ("slp16", "slp37", "slp48", "slp60", "slp67x")  # no default was chosen on these
 VARIANTS = {
     "plain RLS": {"forgetting": "fixed", "error_gate": False, "direction": "forward"},
-    "Fortescue, gate": {"direction": "forward"},
+    "as published": {"direction": "forward", "rr_gate_sd": 4},
     "default": {},
-    "default, order 7": {"rr_order": 7},
+    "order 7": {"rr_order": 7},
+    "order 7, night's T": {"rr_order": 7, "period": "night"},
 }
 
 
@@ -41,14 +42,14 @@ def nrem_auc(moduli, stages):
 
 
 def stages_apart(nights):
-    print(f"{'':18}{'  '.join(f'{s:>5}' for s in STAGES)}    AUC  held out  a night  with pole")
+    print(f"{'':20}{'  '.join(f'{s:>5}' for s in STAGES)}    AUC  held out  a night  with pole")
     for name, settings in VARIANTS.items():
         each = {record: moduli_and_stages([study], **settings) for record, study in nights.items()}
         moduli, stages = map(np.concatenate, zip(*each.values(), strict=True))
         held_out = map(np.concatenate, zip(*(each[record] for record in HELD_OUT), strict=True))
         means = "  ".join(f"{np.nanmean(moduli[stages == stage]):.3f}" for stage in STAGES)
         print(
-            f"{name:18}{means}  {nrem_auc(moduli, stages):.3f}  {nrem_auc(*held_out):8.3f}"
+            f"{name:20}{means}  {nrem_auc(moduli, stages):.3f}  {nrem_auc(*held_out):8.3f}"
             f"  {np.mean([nrem_auc(*night) for night in each.values()]):7.3f}"
             f"  {np.isfinite(moduli).mean():9.1%}"
         )

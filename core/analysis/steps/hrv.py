@@ -19,6 +19,10 @@ from core.study import EPOCH_S, Section, Study, derived
 HRV = Section("hrv", "HRV", HrvSettings)
 BANDS = Section("bands", "HRV bands", Bands)
 
+SLIDING_MEASURES = [n for n in MEASURES if n not in ("sdann_ms", "sdnn_index_ms", "ulf_ms2")]
+
+_COUNTS = ("intervals", "analysed_s", "corrected_pct")
+_COLUMNS = (*_COUNTS, *MEASURES)
 _STAGE_GROUPS = {name: (name,) for name in ("W", "N1", "N2", "N3")} | {
     "NREM": ("N1", "N2", "N3", "NREM"),
     "R": ("R",),
@@ -77,15 +81,12 @@ def sliding_hrv(study: Study, recording_id: str) -> dict[str, Floats]:
         progress.report(done / len(onsets_s))
         window = np.array([[onset_s, onset_s + settings.segment_s]])
         rows.append(_measure(study, recording_id, window, raw=False).row())
-    names = [n for n in _COLUMNS if n not in ("sdann_ms", "sdnn_index_ms", "ulf_ms2")]
+    names = (*_COUNTS, *SLIDING_MEASURES)
     return {
         "onset_s": onsets_s,
         "duration_s": np.full(len(onsets_s), settings.segment_s),
         **{name: np.array([row[name] for row in rows]) for name in names},
     }
-
-
-_COLUMNS = ("intervals", "analysed_s", "corrected_pct", *MEASURES)
 
 
 def _spans_of(study: Study, scope: Scope) -> Spans | None:
