@@ -1,0 +1,1 @@
+"""Breath sounds: detection, playback and the live monitor."""

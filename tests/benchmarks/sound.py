@@ -1,0 +1,159 @@
+"""Breath detection on real recordings: rate, cycles, pauses in noise, and speed.
+
+Run as `python -m tests.benchmarks.sound [rate] [pauses] [speed] [--tuning]`. The detector was
+tuned on the patients not in HELD_OUT, and --tuning gives the figures for those.
+"""
+
+import csv
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from scipy.signal import resample_poly
+
+from core.dsp.filters import band_pass
+from core.sound.detect import detect
+from core.sound.settings import SoundSettings
+from tests.data import require_data
+
+METHODS = {name: SoundSettings(method=name) for name in ("veglia", "energy")}
+RATE_HZ = 4000
+HELD_OUT = ("107", "111", "122", "140", "151", "169", "196")
+
+
+def recordings(tuning):
+    folder = require_data() / "breath-sounds"
+    with open(folder / "expected.csv", newline="") as table:
+        rows = list(csv.DictReader(table))
+    for row in rows:
+        if (row["file"][:3] in HELD_OUT) != tuning:
+            path = folder / row["file"]
+            cycles = np.loadtxt(path.with_suffix(".txt"))[:, :2]
+            yield path, float(row["breaths_per_min"]), cycles
+
+
+def heart_files():
+    return sorted((require_data() / "breath-sounds" / "heart-only").glob("*.wav"))
+
+
+def rate(tuning):
+    for name, settings in METHODS.items():
+        good, matched, marked, heard, errors = [], 0, 0, 0, []
+        for path, expected, cycles in recordings(tuning):
+            result = detect(*soundfile.read(path), settings)
+            found = result.breaths_per_min or np.nan
+            good.append(abs(found - expected) <= 3)
+            if not good[-1] and name == "veglia":
+                print(f"  {path.name}: {found:.1f} for {expected}")
+            onsets = result.breaths[:, 0]
+            onsets = onsets[(onsets > cycles[0, 0] - 0.5) & (onsets < cycles[-1, 1])]
+            marked, heard = marked + len(cycles), heard + len(onsets)
+            if len(onsets):
+                distance = np.abs(onsets[:, None] - cycles[:, 0]).min(axis=0)
+                matched += np.sum(distance <= 0.5)
+                errors.extend(distance)
+        hearts = [detect(*soundfile.read(path), settings).breaths_per_min for path in heart_files()]
+        print(
+            f"{name}: rate within 3/min on {sum(good)} of {len(good)}; {heard} breaths for "
+            f"{marked} marked, {matched / marked:.0%} of marked onsets within 0.5 s (precision "
+            f"{matched / heard:.0%}, median distance {np.median(errors):.2f} s); "
+            f"a rate for {sum(h is not None for h in hearts)} of {len(hearts)} heart-only files"
+        )
+
+
+def at_bench_rate(path):
+    samples, rate_hz = soundfile.read(path)
+    return resample_poly(samples - samples.mean(), RATE_HZ, rate_hz)
+
+
+def breath_band_rms(samples):
+    return np.std(band_pass(samples, RATE_HZ, 100, 1500, 4))
+
+
+def disturbance(kind, size, rng):
+    """Noise whose loudest stretch has unit power in the breath band."""
+    hiss, t = rng.standard_normal(size), np.arange(size) / RATE_HZ
+    if kind == "change":
+        turn = rng.integers(size // 4, 3 * size // 4)
+        rumble = band_pass(hiss, RATE_HZ, None, 400)
+        quiet = 0.25 * hiss[turn:] / breath_band_rms(hiss)
+        return np.r_[rumble[:turn] / breath_band_rms(rumble), quiet][:: rng.choice([-1, 1])]
+    noise = hiss
+    if kind == "hum":
+        mains = rng.choice([50, 60]) + rng.uniform(-0.1, 0.1)
+        noise = sum(np.sin(2 * np.pi * k * mains * t + k * k) / k for k in range(1, 8)) + hiss / 100
+    if kind == "heart":
+        noise = np.resize(at_bench_rate(rng.choice(heart_files())), size)
+    return noise / breath_band_rms(noise)
+
+
+def pauses(tuning):
+    rng = np.random.default_rng(0)
+    tally = Counter()
+    for path, _, cycles in recordings(tuning):
+        whole = at_bench_rate(path)[int(cycles[1, 0] * RATE_HZ) : int(cycles[-1, 0] * RATE_HZ)]
+        breathing = np.resize(whole, 180 * RATE_HZ)
+        for kind in ("hiss", "hum", "heart", "change"):
+            for snr_db in (20, 12, 6):
+                truth = [
+                    (at + rng.uniform(0, 10), rng.uniform(10, most))
+                    for at, most in ((20, 30), (85, 60))
+                ]
+                sound = breathing.copy()
+                for start, length in truth:
+                    sound[int(start * RATE_HZ) : int((start + length) * RATE_HZ)] = 0
+                sound += (
+                    disturbance(kind, len(sound), rng)
+                    * breath_band_rms(whole)
+                    / 10 ** (snr_db / 20)
+                )
+                for name, settings in METHODS.items():
+                    found = detect(sound, RATE_HZ, settings, None).pauses
+                    hits = sum(
+                        any(abs(a - start) <= 3 and abs(b - a - length) <= 3 for a, b in found)
+                        for start, length in truth
+                    )
+                    false = sum(not any(a < s + n and b > s for s, n in truth) for a, b in found)
+                    for group in ("all", kind, f"{snr_db} dB", f"patient {path.stem[:3]}"):
+                        tally.update({(name, group, "made"): 2, (name, group, "hit"): hits})
+                        tally.update({(name, group, "false"): false})
+    for group in sorted({key[1] for key in tally}):
+        figures = (
+            f"{name} {tally[name, group, 'hit']}/{tally[name, group, 'made']} found, "
+            f"{tally[name, group, 'false']} false"
+            for name in METHODS
+        )
+        print(f"{group:>26}: {'; '.join(figures)}")
+
+
+def speed(_tuning):
+    """An hour at 44.1 kHz, read from a file."""
+    from core.formats.sound_file import SoundSamples
+
+    samples, rate_hz = soundfile.read(require_data() / "breath-sounds/102_1b1_Ar_sc_Meditron.wav")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "hour.wav"
+        with soundfile.SoundFile(path, "w", rate_hz, 1, "PCM_16") as file:
+            for _ in range(180):
+                file.write(samples)
+        for name, settings in METHODS.items():
+            detect(samples, rate_hz, settings)
+            started = time.process_time()
+            detect(SoundSamples(path), rate_hz, settings)
+            print(
+                f"{name}: {3600 / (time.process_time() - started):.0f} times faster than it plays"
+            )
+        tracemalloc.start()
+        detect(SoundSamples(path), rate_hz, METHODS["veglia"])
+        print(f"veglia: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at most")
+
+
+if __name__ == "__main__":
+    for part in (rate, pauses, speed):
+        if part.__name__ in sys.argv or not {"rate", "pauses", "speed"} & set(sys.argv):
+            part("--tuning" in sys.argv)
