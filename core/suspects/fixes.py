@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 
+import numpy as np
+
 from core.arrays import Floats, Ints
 from core.suspects.findings import ECTOPIC, ODD, Reason
 from core.suspects.stretches import Group
@@ -46,6 +48,14 @@ class Fix:
             for part, one, many in phrases
             if part
         )
+
+    def new_intervals(self, time_s: Floats) -> tuple[Floats, Floats]:
+        """Where each interval that it would make among these beats ends, and its length in ms."""
+        from_s, to_s = np.reshape(self.move_s, (-1, 2)).T
+        after_s = np.union1d(np.setdiff1d(time_s, [*self.delete_s, *from_s]), [*self.add_s, *to_s])
+        row = np.where(np.isin(after_s, time_s), np.searchsorted(time_s, after_s), np.nan)
+        new = np.diff(row) != 1
+        return after_s[1:][new], np.diff(after_s)[new] * 1000
 
 
 def propose(

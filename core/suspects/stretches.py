@@ -14,7 +14,7 @@ Kind = Literal["single", "noisy stretch", "irregular rhythm", "frequent ectopy",
 _APART_S = 10.0  # suspects further apart than this are not of one stretch, in a steady rhythm
 _FEWEST = 6
 _UNSTEADY_STEP = 0.08  # the median ratio of successive intervals, as a logarithm
-_PATTERNLESS_STEP = 0.025
+_PATTERNLESS_STEP = 0.03
 _FAULTS = (Reason.NOISE, Reason.MISSED_BEAT, Reason.EXTRA_BEAT, Reason.MISPLACED)
 
 

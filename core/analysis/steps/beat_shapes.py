@@ -1,5 +1,7 @@
 """A recording's beats grouped by waveform, and the edits to a whole group."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from core.analysis.steps.artefacts import excluded_spans
@@ -9,7 +11,8 @@ from core.arrays import Floats
 from core.dsp import spans
 from core.errors import UserError
 from core.study import Edit, Section, Study, derived
-from core.study.beat_edits import beat_changes
+from core.study.beat_edits import beat_changes, delete_beats
+from core.study.rows import BEAT_LABELS
 from core.suspects.findings import Reason
 from core.suspects.fixes import Fix
 from core.suspects.shapes import ShapeGroup, ShapeSettings, group_by_shape
@@ -36,28 +39,48 @@ def shape_groups(study: Study, recording_id: str) -> tuple[ShapeGroup, ...]:
     return tuple(group_by_shape(lead.signal, lead.rate_hz, time_s, SHAPES.of(study), lead.start_s))
 
 
-def label_group(study: Study, recording_id: str, group: ShapeGroup, label: str) -> Edit:
-    """Label every beat of a group.
+@derived
+def labelled_shapes(
+    study: Study, recording_id: str
+) -> tuple[tuple[ShapeGroup, ...], list[dict[str, int]]]:
+    """The groups, and how many beats of each have each label."""
+    groups, beats = shape_groups(study, recording_id), study.beats(recording_id)
+    labels = [beats.label[np.searchsorted(beats.time_s, group.time_s)] for group in groups]
+    return groups, [{name: int((own == name).sum()) for name in BEAT_LABELS} for own in labels]
+
+
+def label_groups(study: Study, recording_id: str, groups: Sequence[ShapeGroup], label: str) -> Edit:
+    """Label every beat of the groups.
 
     `normal` speaks of the shape alone, so premature beats of that shape stay suspects, unless
-    the group is the one of early beats.
+    their group is one of early beats.
     """
-    beats = study.beats(recording_id).with_keys(group.time_s)
+    beats = study.beats(recording_id).with_keys(_members_s(groups))
     put = beats[beats.label != label].replaced(label=label, source="manual", symbol="")
     if label == "normal":
         found = intervals(study, recording_id)
-        settled_s = group.time_s if group.early else found.time_s[found.reason == Reason.ODD_SHAPE]
+        odd_s = found.time_s[found.reason == Reason.ODD_SHAPE]
+        settled_s = np.r_[odd_s, _members_s([group for group in groups if group.early])]
         put = put.patched(beats.patched(put, ()).with_keys(settled_s).replaced(reviewed=True), ())
-    description = f"Mark {len(beats):,} beats of one shape as {label}"
+    description = f"Mark {len(beats):,} beats as {label}, by shape"
     return Edit(description, beat_changes(study, recording_id, put))
 
 
-def realign_group(study: Study, recording_id: str, group: ShapeGroup) -> Edit:
-    """Put the marks of a group on the same point of its shape."""
-    if group.mixed:
+def delete_groups(study: Study, recording_id: str, groups: Sequence[ShapeGroup]) -> Edit:
+    return delete_beats(study, recording_id, _members_s(groups))
+
+
+def realign_groups(study: Study, recording_id: str, groups: Sequence[ShapeGroup]) -> Edit:
+    """Put the marks of each group on the same point of its shape."""
+    if all(group.mixed for group in groups):
         raise UserError("These beats have no shape in common to align them on.")
-    off = np.abs(group.aligned_s - group.time_s) > _IN_PLACE_S
+    from_s, to_s = _members_s(groups), np.concatenate([group.aligned_s for group in groups])
+    off = np.abs(to_s - from_s) > _IN_PLACE_S
     if not off.any():
-        raise UserError("The beats of this group are aligned already.")
-    fix = Fix(move_s=tuple(zip(group.time_s[off], group.aligned_s[off], strict=True)))
-    return fix_edit(study, recording_id, fix, f"Realign {off.sum():,} beats of one shape")
+        raise UserError("These beats are aligned already.")
+    fix = Fix(move_s=tuple(zip(from_s[off], to_s[off], strict=True)))
+    return fix_edit(study, recording_id, fix, f"Realign {off.sum():,} beats, by shape")
+
+
+def _members_s(groups: Sequence[ShapeGroup]) -> Floats:
+    return np.concatenate([np.empty(0), *(group.time_s for group in groups)])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -139,10 +140,12 @@ def epoch_shares(study: Study) -> Columns:
 
 
 @summary_section("beats", order=15)
-def beat_summary(study: Study) -> dict[str, object]:
-    recording_id = study.primary
-    if recording_id is None:
-        return {}
+def beat_summary(study: Study) -> dict[str, Any]:
+    return {} if study.primary is None else beat_shares(study, study.primary)
+
+
+@derived
+def beat_shares(study: Study, recording_id: str) -> dict[str, Any]:
     found = intervals(study, recording_id)
     rr_ms = found.rr_ms[np.isfinite(found.rr_ms)]
     duration_s = max(study.recording(recording_id).duration_s, found.time_s.max(initial=0))
@@ -160,7 +163,7 @@ def beat_summary(study: Study) -> dict[str, object]:
 @notices
 def interval_warnings(study: Study) -> Iterator[str]:
     share_pct = beat_summary(study).get("not_normal_pct")
-    if isinstance(share_pct, float) and share_pct > _MANY_CORRECTED_PCT:
+    if share_pct and share_pct > _MANY_CORRECTED_PCT:
         yield (
             f"{share_pct:.0f}% of the intervals are ectopic or suspect, and were corrected or "
             "left out: read HRV with care."

@@ -5,7 +5,7 @@ import pytest
 
 from core.analysis import outputs
 from core.analysis.steps import review_queue as queue_module
-from core.analysis.steps.beat_shapes import label_group, realign_group, shape_groups
+from core.analysis.steps.beat_shapes import label_groups, realign_groups, shape_groups
 from core.analysis.steps.intervals import SUSPECTS, beat_summary, epoch_shares, intervals
 from core.analysis.steps.review_queue import (
     QueueItem,
@@ -185,16 +185,30 @@ def test_shapes_are_grouped_and_labelled_at_once_without_grouping_again():
     groups = shape_groups(study, "psg")
     assert len(groups) == 2
     np.testing.assert_array_equal(groups[1].time_s, true_s[early])
-    labelled = label_group(study, "psg", groups[1], "ectopic").apply(study)
+    labelled = label_groups(study, "psg", groups[1:], "ectopic").apply(study)
     assert not queue(labelled) and shape_groups(labelled, "psg") is groups
 
 
 def test_realigning_takes_the_jitter_out_of_a_group():
     study, true_s = ecg_study()
     with pytest.raises(UserError, match="aligned already"):
-        realign_group(study, "psg", shape_groups(study, "psg")[0])
+        realign_groups(study, "psg", shape_groups(study, "psg"))
     off_s = true_s + np.where(np.arange(len(true_s)) % 5, 0, 0.025)
     study = make_study(channels=study.channels(), beats_s=off_s)
     (group,) = shape_groups(study, "psg")
-    aligned = realign_group(study, "psg", group).apply(study)
+    aligned = realign_groups(study, "psg", [group]).apply(study)
     np.testing.assert_allclose(aligned.beats("psg").time_s, true_s, atol=0.002)
+
+
+@pytest.mark.parametrize(
+    ("fix", "end_s", "rr_ms"),
+    [
+        (Fix(add_s=(3.25,)), [3.25, 4], [1250, 750]),
+        (Fix(delete_s=(1.0,)), [2], [2000]),
+        (Fix(move_s=((2.0, 2.5),)), [2.5, 4], [1500, 1500]),
+        (Fix(ectopic_s=(1.0,)), [], []),
+    ],
+)
+def test_a_fix_tells_the_intervals_that_it_would_make(fix, end_s, rr_ms):
+    made = fix.new_intervals(np.array([0.0, 1, 2, 4, 5]))
+    assert [values.tolist() for values in made] == [end_s, rr_ms]
