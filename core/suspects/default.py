@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Bools, Floats
+from core.dsp import spans
 from core.suspects import rolling
 from core.suspects.findings import Findings, Reason
 from core.suspects.rolling import shifted
@@ -63,7 +64,10 @@ def veglia(
     limit = _step_limit(timing, oddness > 1)
     limit = _step_limit(timing, (oddness > 1) | (dip > limit)) / settings.sensitivity
     shortness = np.minimum(np.maximum(timing.before, timing.after) - own, 2 * (level - own))
-    early = (dip > limit) | _in_fast_runs(timing, limit)
+    resting = rolling.quantile(own, 0.65, 601)
+    early = (
+        (dip > limit) | _in_fast_runs(timing, resting, limit) | _before_sudden_stops(own, resting)
+    )
     early |= (oddness > 1) & (shortness > 0.35 * limit)
     early |= odd_p_wave & (dip > 0.5 * limit)
 
@@ -100,12 +104,11 @@ def _step_limit(timing: _Timing, ectopic: Bools) -> Floats:
     return np.clip(_USUAL_STEPS * usual, *_LIMITS)[np.maximum(np.cumsum(clear) - 1, 0)]
 
 
-def _in_fast_runs(timing: _Timing, limit: Floats) -> Bools:
+def _in_fast_runs(timing: _Timing, resting: Floats, limit: Floats) -> Bools:
     """Couplets and tachycardias, which unlike an arousal start and stop within one beat."""
     own = timing.own
     jump = np.maximum(limit, _RUN_DROP)
     lead_in = shifted(timing.level, -6, timing.level)
-    resting = rolling.quantile(own, 0.65, 601)
     drop = timing.before - own
     starts = (drop > _RUN_EDGE) & (lead_in - own > jump) & (resting - own > _RUN_DROP)
     inside = np.zeros(len(own), bool)
@@ -125,6 +128,17 @@ def _in_fast_runs(timing: _Timing, limit: Floats) -> Bools:
             stops = at_once or rise > _RUN_EDGE or first + count == len(own)
             if stops and run < math.log(_TACHYCARDIA_MS):
                 inside[first : first + count] = ahead[:count] < (run + lead_in[first]) / 2
+    return inside
+
+
+def _before_sudden_stops(own: Floats, resting: Floats) -> Bools:
+    """Tachycardias that warm up like the sinus node, but give themselves away as they end."""
+    runs = spans.runs((resting - own > _RUN_DROP) & (own < math.log(_TACHYCARDIA_MS)))
+    inside = np.zeros(len(own), bool)
+    for first, stop in runs[(np.diff(runs)[:, 0] >= 5) & (runs[:, 1] + 3 <= len(own))]:
+        pace = own[stop - 3 : stop].max()
+        rises = own[stop : stop + 3] - pace
+        inside[first:stop] = rises[0] > 0.5 and rises.min() > 0.3
     return inside
 
 

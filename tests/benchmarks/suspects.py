@@ -16,7 +16,7 @@ import numpy as np
 from core.analysis.steps.beat_shapes import shape_groups
 from core.analysis.steps.intervals import SUSPECTS, intervals
 from core.analysis.steps.review_queue import review_queue
-from core.beats.detect import detect_beats
+from core.beats.detect import BeatSettings, detect_beats
 from core.demo import record_ecg, simulate_night
 from core.dsp import spans
 from core.study import Study
@@ -37,6 +37,7 @@ MITDB = {
     "other rhythms": NOT_SINUS,
 }
 SLPDB = {"development": "01a 01b 02a 02b 04 32 41 59 66", "held out": "16 37 48 60 67x"}
+NSTDB = ("118e24", "118e06", "118e_6")
 
 
 @dataclass
@@ -48,13 +49,13 @@ class Case:
     flutter: np.ndarray
 
 
-def mitdb_case(folder, name):
+def mitdb_case(folder, name, settings=None):
     import wfdb
 
     record, notes = wfdb.rdrecord(str(folder / name)), wfdb.rdann(str(folder / name), "atr")
     time_s, symbol = notes.sample / record.fs, np.array(notes.symbol)
     leads = list(np.ascontiguousarray(record.p_signal.T))
-    found = detect_beats(leads, record.fs)
+    found = detect_beats(leads, record.fs, settings)
     channels = [channel("ecg", lead, record.fs) for lead in leads]
     study = make_study(channels=channels, beats_s=found.time_s, gaps=found.unusable)
     flutter = spans.merge(np.c_[time_s[symbol == "["], time_s[symbol == "]"]])
@@ -111,6 +112,19 @@ def fix_counts(case):
     return np.array(counts)
 
 
+def shape_counts(case):
+    """With each group labelled as most of its beats: ventricular beats labelled so, all of
+    them, other beats labelled so, and the groups."""
+    ventricular_s = case.true_s[np.isin(case.symbol, ["V", "E"])]
+    counts = np.zeros(4, int)
+    for group in shape_groups(case.study, "psg"):
+        time_s = group.time_s[~spans.contains(case.flutter, group.time_s)]
+        ventricular = is_near(time_s, ventricular_s, MATCH_S).sum()
+        labelled = 2 * ventricular > len(time_s)
+        counts += [labelled * ventricular, ventricular, labelled * (len(time_s) - ventricular), 1]
+    return counts
+
+
 def line(title, counts):
     errors, all_errors, early, all_early, fusion, all_fusion, needless, beats = counts
     found, targets = errors + early, all_errors + all_early
@@ -130,6 +144,8 @@ def accuracy(title, cases):
     print(f"  {suspects} suspects make {sum(map(len, queues))} items of the queue")
     fixes = sum(map(fix_counts, cases))
     print("  right fixes: add {}/{}, delete {}/{}, mark as ectopic {}/{}".format(*fixes))
+    if (shapes := sum(map(shape_counts, cases))).any():
+        print("  by shape: {}/{} ventricular beats, with {} others, in {} groups".format(*shapes))
     if "--records" in sys.argv:
         for case, queue in zip(cases, queues, strict=True):
             print(line(f"{case.name} ({len(queue)})", score(case, "veglia")))
@@ -171,6 +187,11 @@ def main():
         for half, names in halves.items():
             cases = [load(folder / database, name) for name in names.split()]
             accuracy(f"{database}, {half}", cases)
+    # The default detector leaves few errors to find, so a weaker one and noise supply more.
+    weaker, names = BeatSettings(detector="pan-tompkins"), MITDB["held out"].split()
+    cases = [mitdb_case(folder / "mitdb", name, weaker) for name in names]
+    accuracy("mitdb, held out, beats by pan-tompkins", cases)
+    accuracy("nstdb", [mitdb_case(folder / "nstdb", name) for name in NSTDB])
     speed()
 
 

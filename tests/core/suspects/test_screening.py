@@ -82,6 +82,15 @@ def test_each_beat_of_a_sudden_tachycardia_is_premature_and_a_long_one_has_no_nn
     assert np.isnan(found.nn_ms[200:241]).all()
 
 
+@pytest.mark.parametrize(("slowing_beats", "suspect"), [(0, True), (12, False)])
+def test_a_tachycardia_that_warms_up_is_told_from_an_arousal_by_its_end(slowing_beats, suspect):
+    rr_s = np.diff(TRUE_S)
+    rr_s[188:200], rr_s[200:230] = np.geomspace(0.95, 0.5, 12), 0.48
+    rr_s[230 : 230 + slowing_beats] = np.geomspace(0.5, 0.95, slowing_beats)
+    reason = screened(np.cumsum(rr_s)).reason
+    assert (reason[200:230] == (Reason.PREMATURE if suspect else Reason.NONE)).all()
+
+
 def test_nothing_is_interpolated_across_a_gap_or_a_hole():
     rr_ms = np.r_[np.nan, np.full(50, 1000.0), np.nan, np.full(50, 600.0), 60_000, np.full(9, 600)]
     found = screen(rr_ms, SuspectSettings())
