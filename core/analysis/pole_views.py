@@ -89,7 +89,7 @@ def pole_trajectories(study: Study, recording_id: str, series: Series) -> ModelV
 def band_powers(study: Study, recording_id: str) -> dict[str, Trend]:
     """The tachogram's LF, HF and LF/HF, as common logarithms."""
     view = pole_trajectories(study, recording_id, "rr")
-    _, lf, hf = np.log10(np.maximum(view.model.band_powers, 1e-3)).T
+    _, lf, hf = np.log10(np.maximum(view.model.band_powers(), 1e-3)).T
     logarithms = {"LF": lf, "HF": hf, "LF/HF": lf - hf}
     return {name: Trend(view.time_s, values) for name, values in logarithms.items()}
 

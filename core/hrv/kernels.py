@@ -51,6 +51,23 @@ def fluctuations(values: Floats, runs: Ints, sizes: Ints) -> tuple[Floats, Float
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def pole_residues(poles: Poles) -> Poles:
+    """Each model's partial fractions. The real part is a pole's power for unit error variance."""
+    n, order = poles.shape
+    residues = np.empty((n, order), np.complex128)
+    for t in range(n):
+        z = poles[t]
+        for i in range(order):
+            above, below = 1.0 + 0j, 1 - z[i] * z[i].conjugate()
+            for j in range(order):
+                if j != i:
+                    above *= z[i]
+                    below *= (z[i] - z[j]) * (1 - z[i] * z[j].conjugate())
+            residues[t, i] = above * below.conjugate() * (1 / (below.real**2 + below.imag**2))
+    return residues
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def cumulative_power(poles: Poles, period_s: Floats, edges_hz: Floats) -> tuple[Floats, Floats]:
     """The share of each model's power below each edge, and its power for unit error variance.
 
@@ -59,18 +76,10 @@ def cumulative_power(poles: Poles, period_s: Floats, edges_hz: Floats) -> tuple[
     """
     n, order = poles.shape
     shares, totals = np.empty((n, len(edges_hz))), np.empty(n)
-    residues = np.empty(order, np.complex128)
+    all_residues = pole_residues(poles)
     for t in range(n):
-        z = poles[t]
-        total = 0.0
-        for i in range(order):
-            above, below = 1.0 + 0j, 1 - z[i] * z[i].conjugate()
-            for j in range(order):
-                if j != i:
-                    above *= z[i]
-                    below *= (z[i] - z[j]) * (1 - z[i] * z[j].conjugate())
-            residues[i] = above * below.conjugate() * (1 / (below.real**2 + below.imag**2))
-            total += residues[i].real
+        z, residues = poles[t], all_residues[t]
+        total = residues.sum().real
         for k in range(len(edges_hz)):
             angle = min(2 * math.pi * edges_hz[k] * period_s[t], math.pi)
             turn = complex(math.cos(angle), math.sin(angle))

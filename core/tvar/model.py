@@ -13,6 +13,9 @@ from core.tvar.fit import Status, fit, prepare
 from core.tvar.order import order_criteria
 from core.tvar.settings import TvarSettings
 
+_EVERY_BEAT = slice(None)
+_SLOWEST_BREATH_HZ = 5 / 60
+
 
 @dataclass(frozen=True)
 class Tvar:
@@ -24,7 +27,6 @@ class Tvar:
     peaks: NDArray[np.complex128]  # the poles that the spectrum is drawn from: see measure_peaks
     period_s: Floats  # the mean NN that turns a pole's angle into a frequency
     power: Floats  # of the whole spectrum
-    band_powers: Floats  # (beats, 3): VLF, LF, HF
     hf_modulus: Floats  # also NaN where no pole lies in the HF band
     hf_hz: Floats
     errors: Floats  # a priori
@@ -42,9 +44,23 @@ class Tvar:
             return ""
         return Status(int(counts.argmax()) or Status.NO_DATA).reason
 
+    def band_powers(self, beats: Ints | slice = _EVERY_BEAT) -> Floats:
+        """VLF, LF and HF of these beats, one row each. Not stored: most edits never need them."""
+        return self._power_between(beats, self.bands.edges_hz)
+
+    def breathing_hz(self) -> Floats:
+        """The frequency of the pole with the most power at any breathing rate, HF or not.
+
+        By modulus, a harmonic of the breathing would often win.
+        """
+        from core.hrv.kernels import pole_residues
+
+        powers = pole_residues(self.peaks).real
+        return _best_pole(self.poles, powers, self.period_s, (_SLOWEST_BREATH_HZ, np.inf))[1]
+
     def power_measures(self) -> dict[str, Floats]:
         """The measures of each beat's spectrum, by column name."""
-        vlf, lf, hf = self.band_powers.T
+        vlf, lf, hf = self.band_powers().T
         total = vlf + lf + hf
         return {
             "vlf_pct": 100 * ratio(vlf, total),
@@ -61,13 +77,15 @@ class Tvar:
 
         NaN for a beat without a result, and above half the heart rate.
         """
+        density = self._power_between(beats, edges_hz) / np.diff(edges_hz)
+        density[edges_hz[1:] * self.period_s[beats, None] > 0.5] = np.nan
+        return density
+
+    def _power_between(self, beats: Ints | slice, edges_hz: Floats) -> Floats:
         from core.hrv.kernels import cumulative_power
 
-        period_s = self.period_s[beats]
-        shares, _ = cumulative_power(self.peaks[beats], period_s, edges_hz)
-        density = np.maximum(np.diff(shares), 0) * self.power[beats, None] / np.diff(edges_hz)
-        density[edges_hz[1:] * period_s[:, None] > 0.5] = np.nan
-        return density
+        shares, _ = cumulative_power(self.peaks[beats], self.period_s[beats], edges_hz)
+        return np.maximum(np.diff(shares), 0) * self.power[beats, None]
 
 
 def model_series(
@@ -111,12 +129,12 @@ def model_series(
     period_s = fitted.period_s[settled]
     if settings.period == "night" and len(ready):
         period_s[:] = prepared.period_s.mean()
-    shares, gains = cumulative_power(peaks, period_s, bands.edges_hz)
     if settings.power_from == "variance":
         power = fitted.variance[settled] * prepared.scale**2
     else:
+        _, gains = cumulative_power(peaks, period_s, np.empty(0))
         power = fitted.error_variance[settled] * gains * prepared.scale**2
-    hf_modulus, hf_hz = _hf_pole(poles, period_s, bands)
+    hf_modulus, hf_hz = _best_pole(poles, np.abs(poles), period_s, (bands.lf_to_hz, bands.hf_to_hz))
 
     def by_beat(values: NDArray[Any]) -> NDArray[Any]:
         spread = np.full((len(time_s), *values.shape[1:]), np.nan, values.dtype)
@@ -130,7 +148,6 @@ def model_series(
         peaks=by_beat(peaks),
         period_s=by_beat(period_s),
         power=by_beat(power),
-        band_powers=by_beat(np.maximum(np.diff(shares), 0) * power[:, None]),
         hf_modulus=by_beat(hf_modulus),
         hf_hz=by_beat(hf_hz),
         errors=by_beat(fitted.errors[settled] * prepared.scale),
@@ -138,12 +155,13 @@ def model_series(
     )
 
 
-def _hf_pole(poles: NDArray[Any], period_s: Floats, bands: Bands) -> tuple[Floats, Floats]:
-    """Modulus and frequency of the largest pole in the HF band. A real pole is no oscillation."""
+def _best_pole(
+    poles: NDArray[Any], merits: Floats, period_s: Floats, band_hz: tuple[float, float]
+) -> tuple[Floats, Floats]:
+    """Modulus and frequency of each beat's best pole in a band. A real pole is no oscillation."""
     hz = np.angle(poles) / (2 * np.pi * period_s[:, None])
-    inside = (hz >= bands.lf_to_hz) & (hz <= bands.hf_to_hz) & (poles.imag > 1e-5)
-    moduli = np.where(inside, np.abs(poles), -1)
-    largest = np.arange(len(poles)), moduli.argmax(axis=1)
-    found = np.where(inside[largest], 1.0, np.nan)
+    inside = (hz >= band_hz[0]) & (hz <= band_hz[1]) & (poles.imag > 1e-5)
+    best = np.arange(len(poles)), np.where(inside, merits, -np.inf).argmax(axis=1)
+    found = np.where(inside[best], 1.0, np.nan)
     # The estimate of a pure tone's pole wanders about the circle, and can step just outside.
-    return found * np.minimum(moduli[largest], 1), found * hz[largest]
+    return found * np.minimum(np.abs(poles[best]), 1), found * hz[best]

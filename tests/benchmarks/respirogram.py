@@ -1,4 +1,4 @@
-"""The breathing rate from the respirogram's HF pole, against breaths that people marked.
+"""The breathing rate from the respirogram's poles, against breaths that people marked.
 
     python -m tests.benchmarks.respirogram
 
@@ -9,7 +9,7 @@ import numpy as np
 import wfdb
 
 from core.analysis.steps.respirogram import RESPIROGRAM
-from core.analysis.steps.tvar import features
+from core.analysis.steps.tvar import breathing_rate, features
 from core.beats.detect import detect_beats
 from tests.data import require_data
 from tests.slpdb import read_rows
@@ -30,7 +30,7 @@ def marked_breaths_s(folder, name, rate_hz):
 
 
 def rates_per_min(data, name, derive_from):
-    """Each epoch's rate from the pole, and from the marks."""
+    """Each epoch's rate from the strongest pole, from the HF pole, and from the marks."""
     record = wfdb.rdrecord(str(data / "ppg" / name))
     signals = dict(zip(record.sig_name, np.ascontiguousarray(record.p_signal.T), strict=True))
     ecg, breath = signals.get("II", signals.get("ECG")), signals.get("RESP", signals.get("CO2"))
@@ -41,19 +41,22 @@ def rates_per_min(data, name, derive_from):
     study = RESPIROGRAM.edit(study, derive_from=derive_from).apply(study)
     marks_s = marked_breaths_s(data / "ppg", name, record.fs)
     count = np.interp(np.arange(60, 451, 30), marks_s, np.arange(len(marks_s)))
-    return 60 * features(study, "psg")["resp_pole_hz"][2:15], 2 * np.diff(count)
+    hf_pole = 60 * features(study, "psg")["resp_pole_hz"]
+    return breathing_rate(study, "psg")[2:15], hf_pole[2:15], 2 * np.diff(count)
 
 
 def main():
     print("Breaths a minute: marked; then mean absolute error (epochs with a pole, of 13)")
-    print(f"{'':12}{'marked':>8}{'channel':>14}{'ECG-derived':>14}")
-    errors = {"channel": [], "ecg": []}
+    titles = ("channel", "its HF pole", "ECG-derived")
+    print(f"{'':12}{'marked':>8}" + "".join(f"{title:>14}" for title in titles))
+    errors = []
     for name in RECORDS:
-        for derive_from, found in errors.items():
-            ours, marked = rates_per_min(require_data(), name, derive_from)
-            found.append(np.abs(ours - marked))
-        print(f"{name:12}{marked.mean():8.1f}" + "".join(cell(e[-1]) for e in errors.values()))
-    print(f"{'all':20}" + "".join(cell(np.concatenate(e)) for e in errors.values()))
+        *of_channel, marked = rates_per_min(require_data(), name, "channel")
+        of_ecg, _, _ = rates_per_min(require_data(), name, "ecg")
+        errors.append(np.abs(np.array([*of_channel, of_ecg]) - marked))
+        print(f"{name:12}{marked.mean():8.1f}" + "".join(map(cell, errors[-1])))
+    for title, chosen in (("all", errors), ("but capno0031", errors[:-1])):
+        print(f"{title:20}" + "".join(map(cell, np.hstack(chosen))))
 
 
 def cell(errors):

@@ -11,6 +11,7 @@ from core.analysis.steps.hrv import BANDS
 from core.analysis.steps.intervals import intervals
 from core.analysis.steps.respirogram import respirogram
 from core.arrays import Floats
+from core.hrv.series import window_means
 from core.study import EPOCH_S, Section, Study, derived
 from core.tvar.features import FEATURES, epoch_features, why_empty
 from core.tvar.fit import prepare
@@ -52,6 +53,17 @@ def features(study: Study, recording_id: str) -> dict[str, Floats]:
     )
 
 
+@derived
+def breathing_rate(study: Study, recording_id: str) -> Floats:
+    """Breaths a minute in each epoch, from the respirogram's strongest pole.
+
+    The QRS amplitude has slow waves of its own, so an ECG-derived rate keeps to the HF band.
+    """
+    model = tvar(study, recording_id, "resp")
+    hz = model.hf_hz if respirogram(study, recording_id).from_ecg else model.breathing_hz()
+    return 60 * window_means(model.time_s, hz, *_epochs_s(study, recording_id))
+
+
 def _inputs(
     study: Study, recording_id: str, series: Series
 ) -> tuple[Floats, Floats, Floats | None, Floats | None]:
@@ -83,6 +95,13 @@ def feature_columns(study: Study) -> Columns:
         f"{series}_pole_missing": why_empty(*epochs_s, tvar(study, study.primary, series))
         for series in SERIES_NAMES
     }
+
+
+@columns("epochs", order=61)
+def breathing_rate_column(study: Study) -> Columns:
+    if study.primary is None:
+        return {"resp_rate_per_min": np.full(study.epoch_count, np.nan)}
+    return {"resp_rate_per_min": breathing_rate(study, study.primary)}
 
 
 @columns("beats", order=21)
@@ -118,3 +137,18 @@ def tvar_notices(study: Study) -> Iterator[str]:
     for series, model in _modelled(study, study.primary).items():
         if model.why_empty:
             yield f"The {SERIES_NAMES[series]}'s time-varying model is empty: {model.why_empty}."
+
+
+@notices
+def breathing_outside_the_band(study: Study) -> Iterator[str]:
+    if study.primary is None:
+        return
+    rates = breathing_rate(study, study.primary)
+    rates, bands = rates[np.isfinite(rates)], BANDS.of(study)
+    slowest, fastest = 60 * bands.lf_to_hz, 60 * bands.hf_to_hz
+    if len(rates) and not slowest <= np.median(rates) <= fastest:
+        yield (
+            f"Breathing is about {np.median(rates):.0f} a minute, outside the HF band "
+            f"({slowest:.0f}-{fastest:.0f} a minute), so HF and the HF pole miss it. "
+            "Move the band with bands.lf_to_hz and bands.hf_to_hz."
+        )

@@ -115,3 +115,15 @@ def test_a_study_without_beats_still_has_the_columns():
     study = make_study(stages=["W", "N1"])
     assert set(FEATURES) <= set(outputs.table(study, "epochs"))
     assert outputs.section(study, "hrv")["sdnn_ms"] is None
+
+
+@pytest.mark.parametrize(("per_min", "warned"), [(7, True), (15, False), (27, True)])
+def test_the_breathing_rate_is_found_outside_the_hf_band_too(per_min, warned):
+    turns = per_min / 60 * np.arange(0, 602, 0.04)
+    chest = np.sin(2 * np.pi * turns) + 0.3 * np.sin(4 * np.pi * turns)
+    chest += np.random.default_rng(0).normal(0, 0.05, len(chest))
+    time_s, _, _ = breathing(lambda t: per_min / 60 * t, 600)
+    study = make_study(beats_s=time_s, channels=[channel("resp", chest, 25)])
+    rates = outputs.table(study, "epochs")["resp_rate_per_min"]
+    assert rates[3:19] == pytest.approx(per_min, rel=0.05)
+    assert any("outside the HF band" in text for text in outputs.warnings(study)) == warned

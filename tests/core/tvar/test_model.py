@@ -68,8 +68,8 @@ def test_both_poles_follow_a_step_in_the_breathing_rate(direction, forgetting):
 def test_very_narrow_peaks_keep_their_power():
     time_s, rr_ms = two_sines(1200)
     model = model_series(time_s, rr_ms)
-    assert model.band_powers[150:, 1] == pytest.approx(1250, rel=0.05)
-    assert model.band_powers[150:, 2] == pytest.approx(200, rel=0.05)
+    assert model.band_powers()[150:, 1] == pytest.approx(1250, rel=0.05)
+    assert model.band_powers()[150:, 2] == pytest.approx(200, rel=0.05)
     edges_hz = np.linspace(0.15, 0.4, 26)
     assert model.spectra(np.array([600]), edges_hz).sum() * 0.01 == pytest.approx(200, rel=0.05)
 
@@ -164,7 +164,7 @@ def test_what_cannot_be_modelled_is_empty_with_the_reason(rr_ms, reason, order_b
     model = model_series(times_of(rr_ms), rr_ms, TvarSettings(order_by=order_by))
     assert reason in model.why_empty
     assert np.isnan(model.hf_modulus).all()
-    assert np.isnan(model.band_powers).all()
+    assert np.isnan(model.band_powers()).all()
 
 
 @pytest.mark.parametrize("pattern", [[800, 1000], [850, 850, 850, 870], [800, 900, 1000]])
@@ -173,7 +173,7 @@ def test_a_strictly_periodic_night_stays_bounded(pattern):
     model = model_series(times_of(rr_ms), rr_ms)
     assert np.abs(model.poles[100:]).max() < 2
     assert model.power[500:] == pytest.approx(rr_ms.var(), rel=0.1)
-    assert np.isfinite(model.band_powers[100:]).all()
+    assert np.isfinite(model.band_powers()[100:]).all()
 
 
 def test_order_criteria_find_the_true_order_and_whiteness_agrees():
