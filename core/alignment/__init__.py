@@ -1,0 +1,1 @@
+"""Puts two devices on one time base, and measures how well they agree."""
