@@ -9,6 +9,7 @@ import numpy as np
 from core.analysis.outputs import Columns, columns, notices, summary_section
 from core.analysis.steps.hrv import BANDS
 from core.analysis.steps.intervals import intervals
+from core.analysis.steps.movement import movement_at
 from core.analysis.steps.respirogram import respirogram
 from core.arrays import Floats
 from core.hrv.series import window_means
@@ -70,7 +71,8 @@ def _inputs(
     found = intervals(study, recording_id)
     if series == "rr":
         return found.time_s, found.nn_ms, None, None
-    return found.time_s, found.nn_ms, respirogram(study, recording_id).values, None
+    moving = movement_at(study, recording_id, found.time_s)
+    return found.time_s, found.nn_ms, respirogram(study, recording_id).values, moving
 
 
 def _epochs_s(study: Study, recording_id: str) -> tuple[Floats, Floats]:

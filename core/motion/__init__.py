@@ -1,0 +1,1 @@
+"""Body movement, from accelerometers and activity counts."""
