@@ -203,9 +203,7 @@ def _fit(tracks: list[Track], reference_s: Floats, other_s: Floats, pulse: bool)
             f"Only {len(own) / shared:.0%} of the beats in the overlap match. Where none do, "
             "the clock is carried on from the nearest match and may be wrong."
         )
-    fewest = min(
-        np.ptp(np.searchsorted(other_s[own], (piece.start_s, piece.end_s))) for piece in pieces
-    )
+    fewest = min(int(np.ptp(np.searchsorted(other_s[own], (p.start_s, p.end_s)))) for p in pieces)
     return Alignment(
         True,
         "pulse waves" if pulse else "beats",
