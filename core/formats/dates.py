@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta, timezone
+from datetime import date, datetime, time, timedelta, timezone
 from functools import lru_cache
 
 import numpy as np
@@ -12,6 +12,7 @@ from core.formats.reading import Reading
 from core.formats.text import plain, quoted
 
 DAY_S = 86_400
+NO_DATE = date(1900, 1, 1)  # carries a time of day whose date is not known
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
 _MONTHS = (
@@ -35,6 +36,11 @@ class Times:
     seconds: Floats  # NaN for an empty cell
     start: datetime | None  # the first time, if it has a date; aware if it has a zone
     start_of_day_s: float  # the first time on the clock
+
+    def first(self, later_s: float = 0.0) -> datetime:
+        """The first time, or one so much later. Without a date, it is on `NO_DATE`."""
+        start = self.start or datetime.combine(NO_DATE, time()) + timedelta(0, self.start_of_day_s)
+        return start + timedelta(seconds=later_s)
 
 
 def month_number(name: str) -> int | None:

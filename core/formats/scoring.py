@@ -13,7 +13,7 @@ from core.formats.event_names import annotated_beat, event_type_of, lights_of
 from core.formats.reading import Reading
 from core.formats.stage_names import RESTLESS, code_of, decode_stages, stage_of
 from core.study.contents import Contents
-from core.study.rows import EPOCH_S, EVENT_TYPES, Beats, Events, StageRuns
+from core.study.rows import EPOCH_S, EVENT_STATUSES, EVENT_TYPES, Beats, Events, StageRuns
 
 _LONGEST_TYPE = 40
 
@@ -23,6 +23,9 @@ class Entry(NamedTuple):
     duration_s: float  # 0 if the file gives none
     label: str
     channel: str = ""
+    subtype: str = ""
+    status: str = ""
+    text: str = ""
 
 
 def scoring_contents(
@@ -81,7 +84,8 @@ def _is_stage(entry: Entry, has_stages: bool) -> bool:
 def events_of(reading: Reading, entries: Sequence[Entry], labels_are_types: bool = False) -> Events:
     counts = Counter(entry.label for entry in entries)
     types, subtypes, texts = [], [], []
-    for _, duration_s, label, _ in entries:
+    for entry in entries:
+        duration_s, label = entry.duration_s, entry.label
         name, colon, remark = label.partition(": ")
         if not (colon and name.split(" ")[0] in EVENT_TYPES):  # not as Veglia exports a remark
             name, remark = label, label
@@ -94,8 +98,8 @@ def events_of(reading: Reading, entries: Sequence[Entry], labels_are_types: bool
         )
         event_type, subtype = known or (label if is_type else "note", "")
         types.append(event_type)
-        subtypes.append(subtype)
-        texts.append("" if remark == event_type else remark)
+        subtypes.append(entry.subtype or subtype)
+        texts.append(entry.text or ("" if remark == event_type else remark))
     durations = np.array([entry.duration_s for entry in entries], float)
     if negative := np.count_nonzero(durations < 0):
         reading.warn(f"{negative} events end before they begin; their duration was set to 0.")
@@ -104,6 +108,9 @@ def events_of(reading: Reading, entries: Sequence[Entry], labels_are_types: bool
         duration_s=durations.clip(min=0),
         type=types,
         subtype=subtypes,
+        status=[
+            s if (s := entry.status.lower()) in EVENT_STATUSES else "accepted" for entry in entries
+        ],
         text=texts,
         channel=[entry.channel for entry in entries],
     )

@@ -12,6 +12,7 @@ from core.formats.text import key
 SPACES = " "  # as a separator: any run of white space
 NO_SEPARATOR = "\x1f"
 COMMENT_MARKS = ("#", "//", "%")
+END_WORDS = frozenset({"end", "ende", "fin", "fine", "stop", "endofrecording"})
 
 _VALUE = re.compile(
     r"[-+−]?[.,]?\d[\d\s.,:/'’+TZeE-]*([ap]\.?m\.?|ms|s|%|utc)?|.*\d:\d\d(:\d\d.*|\s*[ap]m)?"

@@ -1,0 +1,1 @@
+"""The parts of WFDB records: header, samples and annotations."""
