@@ -153,4 +153,5 @@ def _robust_sd(values: Floats) -> float:
     if not len(values):
         return 1.0
     deviations = np.abs(values - np.median(values))
-    return float(1.4826 * np.median(deviations) or deviations.mean() or 1)
+    # The median alone is near zero when most values are alike, as in a partly paced rhythm.
+    return float(max(1.4826 * np.median(deviations), deviations.mean() / 2) or 1)

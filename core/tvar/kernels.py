@@ -90,6 +90,12 @@ def recursive_least_squares(
                 direction[i] = total
                 spread += total * phi[i]
                 trace += p[i, i]
+            if spread < 0:  # rounding has cost P its definiteness, so it starts again
+                for i in range(order):
+                    direction[i] = 0.0
+                    for j in range(order):
+                        p[i, j] = 1.0 if i == j else 0.0
+                spread = 0.0
             unexplained = forgetting / (forgetting + spread)  # 1 - phi' K
             forgetting = min(max(1 - unexplained * error**2 / information, lowest), highest)
             step = 1 / (forgetting + spread)

@@ -176,6 +176,16 @@ def test_a_strictly_periodic_night_stays_bounded(pattern):
     assert np.isfinite(model.band_powers()[100:]).all()
 
 
+@given(st.lists(st.sampled_from([600, 850, 852, 870, 1200]), min_size=2, max_size=8))
+def test_every_settled_beat_of_any_repeating_pattern_has_poles(pattern):
+    rr_ms = np.resize(np.array(pattern, float), 4000)
+    model = model_series(times_of(rr_ms), rr_ms)
+    ready = model.status == Status.READY
+    assert ready[1000:].all() or np.ptp(pattern) <= 2
+    assert np.isfinite(model.poles[ready]).all()
+    assert np.isfinite(model.band_powers()[ready]).all()
+
+
 def test_order_criteria_find_the_true_order_and_whiteness_agrees():
     truth = np.poly(0.9 * np.exp(1j * np.array([0.6, -0.6, 1.8, -1.8]))).real
     y = lfilter([1], truth, np.random.default_rng(2).standard_normal(9000))
