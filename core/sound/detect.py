@@ -125,9 +125,9 @@ class BreathDetector:
             duration_s + shift_s,
             sounds + shift_s,
             breaths + shift_s,
-            _at_least(silences, self._settings.pause_s) + shift_s,
+            at_least(silences, self._settings.pause_s) + shift_s,
             dead + shift_s,
-            _at_least(snores, _SHORTEST_SNORE_FRAMES) / FRAME_HZ + shift_s,
+            at_least(snores, _SHORTEST_SNORE_FRAMES) / FRAME_HZ + shift_s,
             gaps + shift_s,
             flow,
         )
@@ -188,8 +188,8 @@ def _find_breaths(trace: np.ndarray, settings: SoundSettings) -> tuple[Spans, Sp
 def _dead_stretches(trace: np.ndarray, breaths: Spans) -> Spans:
     """A very quiet recording in which breaths are heard is alive."""
     alive = spans.merge(breaths, spans.runs(~trace["faint"]) / FRAME_HZ)
-    return _at_least(spans.complement(alive, 0, len(trace) / FRAME_HZ), SHORTEST_DEAD_S)
+    return at_least(spans.complement(alive, 0, len(trace) / FRAME_HZ), SHORTEST_DEAD_S)
 
 
-def _at_least(stretches: Spans, length: float) -> Spans:
+def at_least(stretches: Spans, length: float) -> Spans:
     return stretches[stretches[:, 1] - stretches[:, 0] >= length - 1e-9]

@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 
 from core.analysis.detectors import Detection, Merge, detector
-from core.analysis.outputs import Columns, columns, notices, summary_section
 from core.arrays import Floats, Spans
 from core.dsp import spans
-from core.sound import rhythm
 from core.sound.breaths import HeardBreaths, detected_breaths_change, standing_breaths
-from core.sound.detect import SoundResult, detect
-from core.sound.frames import FRAME_HZ, LOWEST_RATE_HZ
+from core.sound.detect import SoundResult, at_least, detect
+from core.sound.frames import LOWEST_RATE_HZ
 from core.sound.listening import loudest
 from core.sound.settings import SoundSettings
 from core.sound.wav import FULL_SCALE_UNIT
@@ -22,7 +20,6 @@ from core.study.event_edits import proposed_events_change
 
 SOUND = Section("sound", "Breath sounds", SoundSettings)
 
-_FRAMES_A_ROW = 10  # of the exported flow trace
 _SNORES_APART_S = 15.0  # closer ones make one event
 
 
@@ -76,6 +73,31 @@ def sound_detections(study: Study) -> Iterator[Detection]:
                 [SOUND.json_of(study), channel and channel.index],
                 partial(_listen, study, recording.id),
             )
+            # Pauses lie between the breaths as they stand, so they follow every correction.
+            silences = _silences(study, recording.id)
+            yield Detection(
+                f"pauses/{recording.id}",
+                f"Find pauses in {recording.name}",
+                silences,
+                partial(_store, SetValue(f"pauses/{recording.id}", silences)),
+            )
+
+
+def _store(change: Change) -> Merge:
+    return lambda later: [change]
+
+
+@derived
+def _silences(study: Study, recording_id: str) -> dict[str, Any] | None:
+    """What the breathing events are told, in the recording's own time."""
+    if study.value(f"sound/{recording_id}") is None:
+        return None
+    heard_s = stretches(study, recording_id, "heard_s")
+    unheard_s = spans.complement(heard_s, -np.inf, np.inf)
+    quiet = spans.merge(standing_breaths(study, recording_id).spans, unheard_s)
+    quiet = spans.complement(quiet, -np.inf, np.inf)
+    pauses_s = at_least(quiet, SOUND.of(study).pause_s)
+    return {"pauses_s": pauses_s.round(3).tolist(), "heard_s": heard_s.tolist()}
 
 
 def _listen(study: Study, recording_id: str) -> Merge:
@@ -96,7 +118,6 @@ def _listen(study: Study, recording_id: str) -> Merge:
         # Where no breathing is heard at all, silence says nothing about it.
         audible = result.breaths_per_min is not None
         stretches = {
-            "pauses_s": result.pauses + start_s if audible else [],
             "heard_s": live + start_s if audible else [],
             "snores_s": result.snores + start_s,
         }
@@ -105,7 +126,7 @@ def _listen(study: Study, recording_id: str) -> Merge:
         return [
             detected_breaths_change(later, recording_id, breaths),
             proposed_events_change(later, f"sound/{recording_id}", events),
-            SetValue(f"pauses/{recording_id}", stretches),
+            SetValue(f"sound/{recording_id}", stretches),
         ]
 
     return merge
@@ -113,115 +134,9 @@ def _listen(study: Study, recording_id: str) -> Merge:
 
 @derived
 def stretches(study: Study, recording_id: str, name: str) -> Spans:
-    """A recording's `pauses_s`, `heard_s` or `snores_s`, as detected and in its own time."""
-    return np.reshape(study.value(f"pauses/{recording_id}", {}).get(name, ()), (-1, 2))
-
-
-@derived
-def breaths(study: Study) -> HeardBreaths:
-    """The breaths of the night, in study time."""
-    found = []
-    for id, taken in _in_turn(study):
-        own, clock = standing_breaths(study, id), study.clock(id)
-        onset_s = clock.to_study(own.onset_s)
-        placed = own.replaced(onset_s=onset_s, duration_s=clock.to_study(own.end_s) - onset_s)
-        found.append(placed[~spans.contains(taken, onset_s)])
-    joined = HeardBreaths.joined(*found)
-    return joined[np.argsort(joined.onset_s, kind="stable")]
-
-
-@derived
-def breaths_per_min(study: Study) -> float | None:
-    return rhythm.breaths_per_min(breaths(study).onset_s)
-
-
-@columns("breaths")
-def breath_columns(study: Study) -> Columns:
-    found = breaths(study)
-    return {
-        "onset_s": found.onset_s.round(3),
-        "duration_s": found.duration_s.round(3),
-        "relative_flow": found.relative_flow,
-        "source": found.source,
-    }
-
-
-@columns("sound_flow", order=90)
-def flow_columns(study: Study) -> Columns:
-    times, flows = [], []
-    for id, taken in _in_turn(study):
-        if channel := sound_channel(study, id):
-            flow = heard(study, channel).relative_flow
-            flow = flow[: len(flow) - len(flow) % _FRAMES_A_ROW].reshape(-1, _FRAMES_A_ROW)
-            own_s = channel.start_s + (np.arange(len(flow)) + 0.5) * _FRAMES_A_ROW / FRAME_HZ
-            time_s = study.clock(id).to_study(own_s)
-            times.append(time_s[free := ~spans.contains(taken, time_s)])
-            flows.append(flow.mean(axis=1, dtype=float)[free])
-    if not times:
-        return {}
-    time_s, flow = np.concatenate(times), np.concatenate(flows)
-    order = np.argsort(time_s, kind="stable")
-    return {"time_s": time_s[order].round(3), "relative_flow": flow[order].round(3)}
-
-
-@summary_section("sound", order=60)
-def sound_summary(study: Study) -> dict[str, Any]:
-    rate = breaths_per_min(study)
-    pauses_s, heard_s, snores_s = (
-        _lengths_s(study, n) for n in ("pauses_s", "heard_s", "snores_s")
-    )
-    dead = study.events().standing("no_signal")
-    dead_s = np.diff(dead[np.isin(dead.recording, sound_recordings(study))].spans).sum()
-    figures = {
-        "breaths": len(breaths(study)),
-        "heard_h": heard_s.sum() / 3600,
-        "no_signal_min": dead_s / 60,
-    }
-    if_audible = {
-        "pauses": len(pauses_s),
-        "longest_pause_s": pauses_s.max() if len(pauses_s) else None,
-        "snores": len(snores_s),
-    }
-    return {
-        "breaths_per_min": rate,
-        **(figures if sound_recordings(study) else dict.fromkeys(figures)),
-        **(if_audible if len(heard_s) else dict.fromkeys(if_audible)),
-    }
-
-
-@notices
-def sound_notices(study: Study) -> Iterator[str]:
-    for recording in study.recordings:
-        audio = [c for c in recording.channels if c.kind == "audio"]
-        if audio and recording.id not in sound_recordings(study):
-            yield (
-                f"{recording.name}: {audio[0].label} is sampled at {audio[0].rate_hz:g} Hz. "
-                f"Breaths are only listened for from {LOWEST_RATE_HZ:g} Hz up."
-            )
-        elif study.value(f"pauses/{recording.id}", {}).get("heard_s") == []:
-            yield (
-                f"{recording.name}: No breathing is heard in it, so it gives no breathing rate "
-                "and no pauses. Check where the microphone was."
-            )
-    if len(study.events().standing("snore")) and len(_lengths_s(study, "snores_s")):
-        yield "Snore detection has been tested on simulated snores only."
-
-
-def _in_turn(study: Study) -> Iterator[tuple[str, Spans]]:
-    """Each recording with sound, and the study time that those before it already cover."""
-    taken = spans.NO_SPANS
-    for id in sound_recordings(study):
-        yield id, taken
-        taken = spans.merge(taken, study.clock(id).to_study(stretches(study, id, "heard_s")))
-
-
-def _lengths_s(study: Study, name: str) -> Floats:
-    lengths = [np.empty(0)]
-    for id, taken in _in_turn(study):
-        found = study.clock(id).to_study(stretches(study, id, name))
-        lengths.append(np.diff(found)[:, 0] - spans.covered(taken, *found.T))
-    joined = np.concatenate(lengths)
-    return joined[joined > 1e-6]
+    """A recording's `pauses_s`, `heard_s` or `snores_s`, in its own time."""
+    part = study.value(f"{'pauses' if name == 'pauses_s' else 'sound'}/{recording_id}", {})
+    return np.reshape(part.get(name, ()), (-1, 2))
 
 
 def _timing(found: Spans) -> dict[str, Floats]:

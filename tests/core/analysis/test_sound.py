@@ -3,11 +3,13 @@ import pytest
 
 from core.analysis import outputs
 from core.analysis.detectors import analyse
-from core.analysis.steps.sound import SOUND, breaths, stretches
+from core.analysis.steps.sound import SOUND, stretches
+from core.analysis.steps.sound_results import breaths, pauses
 from core.demo import simulate_night, write_night
 from core.opening.files import open_files
 from core.sound.breaths import delete_breaths, draw_breath
 from core.study import Study
+from core.study.event_edits import add_event, review_events
 from tests.sounds import RATE_HZ, breathing
 from tests.studies import channel, make_study, with_recording
 
@@ -86,3 +88,18 @@ def test_the_demo_night_is_heard_as_it_was_simulated(tmp_path):
     assert len(study.events().standing("snore")) == sum(
         e.kind == "obstructive" for e in night.events
     )
+
+
+def test_pauses_follow_corrected_breaths(study):
+    split = analyse(draw_breath(study, "psg", 36, 38).apply(study))
+    assert pauses(split) == pytest.approx(np.array([[38, 52.5]]), abs=0.4)
+    onsets_s = breaths(study).onset_s
+    opened = analyse(delete_breaths(study, "psg", onsets_s[1:4]).apply(study))
+    assert pauses(opened) == pytest.approx(np.array([[3.3, 16.5], [31.3, 52.5]]), abs=0.5)
+
+
+def test_a_judged_pause_counts_as_it_was_judged(study):
+    drawn = add_event(study, "pause", 35, 50).apply(study)
+    assert outputs.section(drawn, "sound")["longest_pause_s"] == 15
+    rejected = review_events(drawn, drawn.events().standing("pause").id, "rejected").apply(drawn)
+    assert outputs.section(rejected, "sound")["pauses"] == 0
