@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -26,17 +27,22 @@ RateOption = Annotated[
     float | None,
     typer.Option("--rate", metavar="HZ", help="The sampling rate of a file that does not say."),
 ]
+OutOption = Annotated[
+    Path,
+    typer.Option("--out", metavar="DIR", help="The folder to write to; it is made if need be."),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 def parse_options(
     settings: list[str] | None, channels: list[str] | None = None, rate_hz: float | None = None
 ) -> dict[str, str]:
-    """--set KEY=VALUE, --channel KIND=LABEL (under `channel.KIND`) and --rate (under `rate`)."""
+    """--set KEY=VALUE, --channel KIND=LABEL (a line each under `channel.KIND`) and --rate."""
     options = dict(_pair(text, "--set", "KEY=VALUE") for text in settings or ())
     for text in channels or ():
         kind, label = _pair(text, "--channel", "KIND=LABEL, such as ecg=EKG2")
-        options[f"channel.{kind.lower()}"] = label
+        key = f"channel.{kind.lower()}"
+        options[key] = f"{options[key]}\n{label}" if key in options else label
     if rate_hz is not None:
         if not 0 < rate_hz < float("inf"):
             raise UserError(f"--rate cannot be {rate_hz:g}. Give the samples a second.")

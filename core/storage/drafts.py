@@ -76,7 +76,7 @@ def _described(path: Path) -> Draft:
         path,
         study.name,
         datetime.fromtimestamp(changed),
-        sum(not entry.automatic for entry in study.log[1:]),  # the first one opened the files
+        study.manual_edit_count,
         tuple(recording.source.path for recording in study.recordings),
     )
 

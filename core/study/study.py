@@ -163,6 +163,11 @@ class Study:
     def name(self) -> str:
         return self.value("name", "Untitled")
 
+    @property
+    def manual_edit_count(self) -> int:
+        """The edits that people made, after the first, which opened the files."""
+        return sum(not entry.automatic for entry in self.log[1:])
+
     # Time
 
     @property
