@@ -18,10 +18,11 @@ from core.tvar.model import Tvar
 from core.tvar.order import OrderCriteria, white_share
 from core.tvar.settings import Series
 
+MAP_DECADES = 3
+
 _REACH_S = 2.5  # a time further than this from every beat is in a gap
 _TRAIL_BEATS = 1500
 _MAP_ROWS = 64
-_MAP_DECADES = 3.0
 
 
 class Trend:
@@ -51,6 +52,7 @@ class ModelView:
     modulus: Trend
     hz: Trend
     brightest: float  # a density to scale plots by: all the usual power within 0.01 Hz
+    least_modulus: float  # that all but a few beats reach
 
     @property
     def top_hz(self) -> float:
@@ -82,7 +84,9 @@ def pole_trajectories(study: Study, recording_id: str, series: Series) -> ModelV
     from_ecg = series == "resp" and respirogram(study, recording_id).from_ecg
     modulus, hz = Trend(time_s, model.hf_modulus), Trend(time_s, model.hf_hz)
     brightest = 1.0 if model.why_empty else float(np.nanmedian(model.power)) / 0.01
-    return ModelView(model, time_s, from_ecg, modulus, hz, brightest)
+    moduli = model.hf_modulus[np.isfinite(model.hf_modulus)]
+    least = float(np.percentile(moduli, 2)) if len(moduli) else 0.6
+    return ModelView(model, time_s, from_ecg, modulus, hz, brightest, least)
 
 
 @derived
@@ -106,8 +110,7 @@ class TimeFrequency:
     start_s: float
     end_s: float
     top_hz: float
-    levels: Floats  # (frequencies from the top, times): 0-1 over `decades`; NaN without a result
-    decades: float = _MAP_DECADES
+    levels: Floats  # (frequencies from the top, times): 0-1 over MAP_DECADES; NaN without a result
 
 
 def time_frequency_map(
@@ -121,7 +124,7 @@ def time_frequency_map(
         distinct, column_of = np.unique(beats[beats >= 0], return_inverse=True)
         density = view.model.spectra(distinct, np.linspace(0, view.top_hz, _MAP_ROWS + 1))
         decades = np.log10(np.maximum(density[column_of] / view.brightest, 1e-12))
-        levels[beats >= 0] = np.clip(1 + decades / _MAP_DECADES, 0, 1)
+        levels[beats >= 0] = np.clip(1 + decades / MAP_DECADES, 0, 1)
     return TimeFrequency(start_s, end_s, view.top_hz, levels.T[::-1])
 
 

@@ -51,11 +51,12 @@ def as_it_comes(time_s, nn_ms):
 def with_our_conventions(time_s, nn_ms):
     even_s = time_s[0] + np.arange(0, np.ceil((time_s[-1] - time_s[0]) / 128) * 128, 0.25)
     even = nk.signal_interpolate(time_s, nn_ms, np.minimum(even_s, time_s[-1]), method="cubic")
-    psd = nk.signal_psd(even, 4, normalize=False, window=256, min_frequency=1e-9)
+    psd = nk.signal_psd(even, 4, normalize=False, window=256, min_frequency=-1)
     hz, density = psd["Frequency"].to_numpy(), psd["Power"].to_numpy()
-    below = np.interp([0.04, 0.15, 0.4], hz + hz[0] / 2, np.cumsum(density) * hz[0])
+    below = np.interp([0.04, 0.15, 0.4], hz + hz[1] / 2, np.cumsum(density) * hz[1])
     lf, hf = np.diff(below)
     return {
+        "ulf_and_vlf_ms2": below[0],
         "lf_ms2": lf,
         "hf_ms2": hf,
         "lf_hf": lf / hf,
@@ -81,6 +82,8 @@ def main():
         peer = as_it_comes(time_s, nn_ms)
         peer_s += time.process_time() - began
         ours |= {"sd1_ms": start["sd1_ms"], "sd2_ms": start["sd2_ms"]}
+        for values in (ours, peer):
+            values["ulf_and_vlf_ms2"] = values["ulf_ms2"] + values["vlf_ms2"]
         peer["sd1_ms"], peer["sd2_ms"] = peer.pop("poincare")
         for found, values in ((default, peer), (matched, with_our_conventions(time_s, nn_ms))):
             for name, value in values.items():

@@ -21,6 +21,9 @@ BANDS = Section("bands", "HRV bands", Bands)
 
 SLIDING_MEASURES = [n for n in MEASURES if n not in ("sdann_ms", "sdnn_index_ms", "ulf_ms2")]
 
+Row = dict[str, float]
+
+_WINDOWS_A_BATCH = 16
 _COUNTS = ("intervals", "analysed_s", "corrected_pct")
 _COLUMNS = (*_COUNTS, *MEASURES)
 _STAGE_GROUPS = {name: (name,) for name in ("W", "N1", "N2", "N3")} | {
@@ -46,7 +49,7 @@ class ScopeHrv:
     hrv: Hrv
     corrected_pct: float  # the share of the measured intervals that were replaced or left out
 
-    def row(self) -> dict[str, float]:
+    def row(self) -> Row:
         return {
             "intervals": self.hrv.intervals,
             "analysed_s": self.hrv.duration_s,
@@ -68,7 +71,10 @@ def scopes(study: Study) -> list[Scope]:
 @derived
 def hrv(study: Study, recording_id: str, scope: Scope, raw: bool) -> ScopeHrv:
     """The measures of the corrected intervals or, if `raw`, of those measured."""
-    return _measure(study, recording_id, _spans_of(study, scope), raw)
+    within = _spans_of(study, scope)
+    if within is not None:
+        within = study.clock(recording_id).to_own(within)
+    return _measure(study, _beats_between(study, recording_id, -np.inf, np.inf), within, raw)
 
 
 @derived
@@ -77,16 +83,33 @@ def sliding_hrv(study: Study, recording_id: str) -> dict[str, Floats]:
     settings = HRV.of(study)
     onsets_s = np.arange(0, study.duration_s - settings.segment_s + 1, settings.slide_s)
     rows = []
-    for done, onset_s in enumerate(onsets_s):
-        progress.report(done / len(onsets_s))
-        window = np.array([[onset_s, onset_s + settings.segment_s]])
-        rows.append(_measure(study, recording_id, window, raw=False).row())
+    for first in range(0, len(onsets_s), _WINDOWS_A_BATCH):
+        progress.report(first / len(onsets_s))
+        batch_s = onsets_s[first : first + _WINDOWS_A_BATCH].tolist()
+        rows += _window_rows(study, recording_id, tuple(batch_s))
     names = (*_COUNTS, *SLIDING_MEASURES)
     return {
         "onset_s": onsets_s,
         "duration_s": np.full(len(onsets_s), settings.segment_s),
         **{name: np.array([row[name] for row in rows]) for name in names},
     }
+
+
+@derived
+def _window_rows(study: Study, recording_id: str, onsets_s: tuple[float, ...]) -> list[Row]:
+    """Kept in batches, so that an edit has only the windows near it measured again."""
+    edges_s = np.add.outer(onsets_s, [0, HRV.of(study).segment_s])
+    windows = study.clock(recording_id).to_own(edges_s)
+    beats = _beats_between(study, recording_id, windows.min(), windows.max())
+    return [_measure(study, beats, window[None], raw=False).row() for window in windows]
+
+
+@derived(compare=True)
+def _beats_between(study: Study, recording_id: str, start_s: float, end_s: float) -> Floats:
+    """Rows of times, raw and corrected intervals, and 1 for normal, in the recording's time."""
+    found = intervals(study, recording_id)
+    first, stop = np.searchsorted(found.time_s, [start_s, end_s])
+    return np.array([c[first:stop] for c in (found.time_s, found.rr_ms, found.nn_ms, found.normal)])
 
 
 def _spans_of(study: Study, scope: Scope) -> Spans | None:
@@ -99,17 +122,14 @@ def _spans_of(study: Study, scope: Scope) -> Spans | None:
     return None if scope.kind == "night" else np.array([[scope.start_s, scope.end_s]])
 
 
-def _measure(study: Study, recording_id: str, within: Spans | None, raw: bool) -> ScopeHrv:
-    found = intervals(study, recording_id)
-    bounds = np.array([[0, len(found.time_s)]])
-    if within is not None:
-        within = study.clock(recording_id).to_own(within)
-        bounds = np.searchsorted(found.time_s, within)
-    series, normal = (found.rr_ms, None) if raw else (found.nn_ms, found.normal)
-    measured = sum(np.isfinite(found.rr_ms[first:stop]).sum() for first, stop in bounds)
-    kept = sum(found.normal[first:stop].sum() for first, stop in bounds)
+def _measure(study: Study, beats: Floats, within: Spans | None, raw: bool) -> ScopeHrv:
+    time_s, rr_ms, nn_ms, normal = beats
+    bounds = np.array([[0, len(time_s)]]) if within is None else np.searchsorted(time_s, within)
+    series, trusted = (rr_ms, None) if raw else (nn_ms, normal > 0)
+    measured = sum(np.isfinite(rr_ms[first:stop]).sum() for first, stop in bounds)
+    kept = sum(normal[first:stop].sum() for first, stop in bounds)
     return ScopeHrv(
-        measure_hrv(found.time_s, series, normal, within, HRV.of(study), BANDS.of(study)),
+        measure_hrv(time_s, series, trusted, within, HRV.of(study), BANDS.of(study)),
         float(100 * (measured - kept) / measured) if measured else np.nan,
     )
 

@@ -1,13 +1,15 @@
 import json
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from core.analysis import outputs
-from core.analysis.steps.hrv import HRV, Scope, hrv
+from core.analysis.steps.hrv import HRV, Scope, hrv, sliding_hrv
 from core.analysis.steps.respirogram import RESPIROGRAM, respirogram
 from core.analysis.steps.tvar import TVAR, features, tvar
+from core.hrv.measures import measure_hrv
 from core.study.beat_edits import delete_beats
 from core.study.derived import Cache
 from core.study.edits import score_epochs
@@ -90,6 +92,19 @@ def test_results_after_edits_equal_a_fresh_computation():
     fresh = replace(study, cache=Cache())
     assert outputs.section(study, "hrv") == outputs.section(fresh, "hrv") != before
     np.testing.assert_equal(outputs.tables(study), outputs.tables(fresh))
+
+
+def test_an_edit_has_only_the_windows_near_it_measured_again(monkeypatch):
+    time_s, _ = two_sines(3 * 3600)
+    study = make_study(beats_s=time_s)
+    count = len(sliding_hrv(study, "psg")["onset_s"])
+    study = delete_beats(study, "psg", time_s[[1000]]).apply(study)
+    fresh = sliding_hrv(replace(study, cache=Cache()), "psg")
+    measure = Mock(wraps=measure_hrv)
+    monkeypatch.setattr("core.analysis.steps.hrv.measure_hrv", measure)
+    np.testing.assert_equal(sliding_hrv(study, "psg"), fresh)
+    assert 0 < measure.call_count < count / 4
+    assert fresh["corrected_pct"][6] > 0
 
 
 def test_scoring_an_epoch_does_not_run_the_model_again():
