@@ -18,7 +18,7 @@ from core.tvar.model import Tvar
 from core.tvar.order import OrderCriteria, white_share
 from core.tvar.settings import Series
 
-MAP_DECADES = 3
+MAP_DECADES = 4
 
 _REACH_S = 2.5  # a time further than this from every beat is in a gap
 _TRAIL_BEATS = 1500

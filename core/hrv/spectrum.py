@@ -81,18 +81,30 @@ def _run_power(
     firsts = np.linspace(0, length - size, math.ceil(2 * (length - size) / size) + 1).astype(int)
     if settings.spectrum == "lomb-scargle":
         bounds = np.searchsorted(time_s, time_s[0] + np.c_[firsts, firsts + size] / rate_hz)
-        means = np.array([interval_ms[a:b].mean() for a, b in bounds])
+        levels = np.array([_levels(interval_ms[a:b]) for a, b in bounds]).T
         power = np.mean([_lomb(time_s[a:b], interval_ms[a:b], edges_hz) for a, b in bounds], 0)
     else:
         from scipy.interpolate import CubicSpline
 
         even = CubicSpline(time_s, interval_ms)(time_s[0] + np.arange(length) / rate_hz)
         windows = np.lib.stride_tricks.sliding_window_view(even, size)[firsts]
-        means = windows.mean(axis=1)
+        levels = _levels(windows)
         estimate = _welch if settings.spectrum == "welch" else _burg
-        power = estimate(windows - means[:, None], edges_hz, settings)
-    power[0] += means.var()  # what is slower than a window
-    return power
+        power = estimate(windows - levels[0, :, None], edges_hz, settings)
+    means, tapered_means = levels - levels.mean(axis=1, keepdims=True)
+    if settings.spectrum == "burg":
+        tapered_means = means
+    # Put back what was taken out with each window's mean. Under a taper that is not quite the
+    # means' variance, and for a wave about one window long it is negative.
+    power[0] += (means * (2 * tapered_means - means)).mean()
+    power[1] += min(power[0], 0)
+    return np.maximum(power, 0)
+
+
+def _levels(windows: Floats) -> Floats:
+    """Each window's mean, and its mean weighted as a Hann taper weights power."""
+    weights = np.hanning(windows.shape[-1] + 2)[1:-1] ** 2
+    return np.array([windows.mean(axis=-1), windows @ weights / weights.sum()])
 
 
 def _welch(windows: Floats, edges_hz: Floats, settings: HrvSettings) -> Floats:

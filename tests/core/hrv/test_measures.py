@@ -6,7 +6,7 @@ import pytest
 from core.hrv.measures import MEASURES, measure_hrv
 from core.hrv.nonlinear import LONG_BOXES, dfa_exponent, sample_entropy
 from core.hrv.settings import HrvSettings
-from tests.rhythms import times_of, two_sines
+from tests.rhythms import beats_from, times_of, two_sines
 
 METHODS = ["welch", "lomb-scargle", "burg"]
 
@@ -42,6 +42,14 @@ def test_nothing_is_joined_across_a_gap(method):
     assert values["rmssd_ms"] == values["pnn50_pct"] == values["hf_ms2"] == 0
     assert math.isnan(values["lf_ms2"])
     assert values["mean_nn_ms"] == 900
+
+
+@pytest.mark.parametrize("method", ["welch", "lomb-scargle", "burg"])
+@pytest.mark.parametrize("hz", [0.001, 0.002, 0.004, 0.006, 0.02])
+def test_a_wave_about_as_long_as_the_window_keeps_its_power(method, hz):
+    time_s, rr_ms = beats_from(lambda t: 1000 + 50 * np.sin(2 * np.pi * hz * t), 7200)
+    values = measure_hrv(time_s, rr_ms, settings=HrvSettings(spectrum=method)).values
+    assert values["ulf_ms2"] + values["vlf_ms2"] == pytest.approx(1250, rel=0.05)
 
 
 def test_time_domain_by_hand():
