@@ -1,0 +1,1 @@
+"""Writing EDF+ in bounded memory. The libraries write no gaps, or cut and drop annotations."""

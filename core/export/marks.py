@@ -1,0 +1,71 @@
+"""Stages, events and lights as labels at their times, for formats that hold nothing else."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.export.cells import printable
+from core.export.material import Material
+from core.formats.event_names import annotated_beat, event_type_of, lights_of
+from core.formats.stage_names import stage_of
+from core.study import EPOCH_S
+from core.study.rows import EVENT_TYPES, UNSCORED
+
+
+class Mark(NamedTuple):
+    onset_s: float
+    duration_s: float
+    label: str
+    channel: str = ""
+    type: str = ""
+
+
+def stage_marks(material: Material) -> list[Mark]:
+    """One for each scored epoch, with the standard text of EDF+."""
+    stages = material.study.stages()
+    return [
+        Mark(epoch * EPOCH_S, EPOCH_S, f"Sleep stage {stages[epoch].replace('NREM', 'N')}")
+        for epoch in np.flatnonzero(stages != UNSCORED).tolist()
+    ]
+
+
+def event_marks(material: Material) -> list[Mark]:
+    """The events and the lights, by onset, with labels that Veglia reads back as they were."""
+    lights = dict(zip(("off", "on"), material.study.lights, strict=True))
+    marks = [
+        Mark(time_s, 0.0, f"Lights {switch}", type="note")
+        for switch, time_s in lights.items()
+        if time_s is not None
+    ]
+    for event in material.events.rows():
+        lights_s = lights.get(lights_of(event["text"]) or "")
+        if lights_s is not None and abs(lights_s - event["onset_s"]) < 1e-3:
+            continue
+        label = _label(event["type"], event["subtype"], event["text"], event["duration_s"])
+        if event["status"] == "proposed":
+            label += ", proposed" if ": " in label else ": proposed"
+        marks.append(
+            Mark(
+                event["onset_s"],
+                event["duration_s"],
+                printable(label),
+                printable(event["channel"]),
+                event["type"],
+            )
+        )
+    return sorted(marks, key=lambda mark: mark.onset_s)
+
+
+def _label(event_type: str, subtype: str, text: str, duration_s: float) -> str:
+    name = f"{event_type} {subtype}".strip()
+    if not text.strip():
+        return name
+    read_as = event_type_of(text, duration_s >= 3)
+    if read_as == (event_type, subtype):  # the label that it was imported with
+        return text
+    # A note goes as it is, unless it would pass for a stage, an event, a beat or the lights.
+    is_typed = ": " in text and text.partition(": ")[0].split(" ")[0] in EVENT_TYPES
+    passes_for_more = (
+        read_as or is_typed or stage_of(text, True) or annotated_beat(text) or lights_of(text)
+    )
+    return text if event_type == "note" and not passes_for_more else f"{name}: {text}"
