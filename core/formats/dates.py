@@ -26,6 +26,7 @@ _CLOCK = re.compile(
     r"(?:(?P=mark)(?P<s>\d\d?)(?:[.,:](?P<fraction>\d+))?)?\s*(?:(?P<half>[ap])\.?\s?m\.?)?" + _ZONE
 )
 _COMPACT = re.compile(r"(\d{8})[t _-]?(\d\d)(\d\d)(\d\d(?:\.\d+)?)(z|[+-]\d{4})?")
+_CLOCK_FIRST = re.compile(r"(\d\d?:\d\d[\d:.]*(?: ?[ap]m)?),? +(\w.{5,}\d)")  # 22:20:56 Mar 06 2025
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d\.\d\d")
 
 
@@ -55,6 +56,8 @@ def split_moment(text: str) -> tuple[str, float, float | None] | None:
     text = text.strip().lower()
     if ":" not in text and (compact := _COMPACT.fullmatch(text)):
         text = "{} {}:{}:{}{}".format(*compact.groups(""))
+    if (turned := _CLOCK_FIRST.fullmatch(text)) and _dates(turned[2]):
+        text = f"{turned[2]} {turned[1]}"
     match = _CLOCK.fullmatch(text) if len(text) < 64 else None
     if match is None or (match["mark"] == "." and match["s"] is None):
         return (text, 0.0, None) if len(text) < 64 and _dates(text) else None
