@@ -69,7 +69,7 @@ def impose_events(
         during, count = slice(first, last), last - first
         if type_ == "hypopnea":
             breaths.flow[during] = random.uniform(0.35, 0.5) * random.uniform(0.9, 1.1, count)
-            breaths.chest[during] = breaths.abdomen[during] = np.linspace(0.5, 0.6, count)
+            breaths.chest[during] = breaths.abdomen[during] = np.linspace(0.6, 0.8, count)
         else:
             effort = np.linspace(0.45, 0.8, count)
             effort[: {"obstructive": 0, "mixed": count // 2, "central": count}[kind]] = 0.02

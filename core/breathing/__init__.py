@@ -1,0 +1,1 @@
+"""Apneas, hypopneas and desaturations, from whichever signals a night recorded."""
