@@ -93,7 +93,7 @@ def event_type_of(label: str, lasts: bool = False) -> tuple[str, str] | None:
     text = re.sub(r"\b(limb|leg) (?=mov)|\b(micro) (?=eveil)", r"\1\2", text)
     text = re.sub(r"^a (?=obs|cen|mix|mis|zen|gem|ost)", "apnea ", text)  # as Noxturnal shortens it
     words = re.sub(r"^h (?=obs|cen|mix|mis|zen|gem|ost)", "hypopnea ", text).split()
-    if re.search(r"art[ei]fa|rera|\b(no|not|end|ends|index)\b", text):
+    if re.search(r"art[ei]fa|rera|\b(no|not|end|ends|index|minute)\b", text):
         return None
     for event_type, pattern in _TYPES:
         others = [word for word in words if not pattern.fullmatch(word)]

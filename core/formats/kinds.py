@@ -23,9 +23,15 @@ _RULES = [
             r"(?<!inductance )(?<!resp )\bplet|\bppg|\bbvp\b|photopl|\bpulse? ?(wave|wav|kurve)",
         ),
         ("ppg", r"onde de pouls|pulswelle|onda (de|del) p[ou]lso"),
-        ("pulse", r"\b(hr|pr|fc|hf|bpm)\b|(heart|pulse?) ?(rate|freq)|herzfreq|hartslag|polsfreq"),
+        (
+            "pulse",
+            r"\b(hr|h r|pr|fc|hf|bpm)\b|(heart|pulse?) ?(rate|freq)|herzfreq|hartslag|polsfreq",
+        ),
         ("pulse", r"\bfre[cq]\w* card"),
-        ("spo2", r"\bs[ap] ?[o0] ?2|\bo2 ?sat|\bosat|\bsat\b|\bsat ?o2|satura|sattigung|\boxygen"),
+        (
+            "spo2",
+            r"\bs[ap] ?[o0] ?2|^so2$|\bo2 ?sat|\bosat|\bsat\b|\bsat ?o2|satura|sattigung|\boxygen",
+        ),
         ("spo2", r"sauerstoff|血氧|сатурац"),
         ("pulse", r"\b(pulse?|pouls|polso|pulso|pols|syke)\b|пульс|心率|脉率"),
         ("ecg", r"e[ck]g|ele[ck]tro[ck]ardio|экг|心电|心電|\bml ?i{1,3}\b|\bav[rlf]\b"),

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Floats
+from core.arrays import Floats, Spans
+from core.dsp import spans
 from core.formats import limits
 from core.formats.event_names import annotated_beat, event_type_of, lights_of
 from core.formats.reading import Reading
 from core.formats.stage_names import RESTLESS, code_of, decode_stages, stage_of
 from core.study.contents import Contents
-from core.study.rows import EPOCH_S, EVENT_STATUSES, EVENT_TYPES, Beats, Events, StageRuns
+from core.study.rows import EPOCH_S, EVENT_STATUSES, EVENT_TYPES, UNSCORED, Beats, Events, StageRuns
 
 _LONGEST_TYPE = 40
 
@@ -131,7 +132,13 @@ def stage_runs(
     disputed = np.count_nonzero(~kept[:-1] & (names[:-1] != names[1:]))
     onsets, names, durations = onsets[kept], names[kept], durations[kept]
     room = np.diff(onsets, append=np.inf)
+    is_open = not durations[-1] > 0 and len(room) > 1 and np.median(room[:-1]) > 2 * EPOCH_S
+    if is_open and names[-1] != UNSCORED:
+        reading.warn("It does not say when its last stage ends; one epoch was taken.")
     durations = np.where(durations > 0, durations, _implied_durations(room, names))
+    holes_s = (room - durations)[:-1]
+    if missing := round(holes_s[holes_s >= EPOCH_S / 2].sum() / EPOCH_S):
+        reading.warn(f"{missing} epochs between its stages have no entry, and are unscored.")
     disputed += np.count_nonzero((durations > room + 1)[:-1] & (names[:-1] != names[1:]))
     if disputed:
         reading.warn(f"In {disputed} places two stages overlap; the later entry was taken.")
@@ -164,3 +171,8 @@ def ordered_beats(reading: Reading, beats: Beats) -> Beats:
     if len(first) < len(beats):
         reading.warn(f"{len(beats) - len(first)} beats repeat another's time and were left out.")
     return beats[first]
+
+
+def gaps_between(beat_pairs_s: ArrayLike) -> Spans:
+    """Gaps that stop just short of their beats, so that the intervals beside them still count."""
+    return spans.merge(np.reshape(beat_pairs_s, (-1, 2)) + np.array([1e-3, -1e-3]))

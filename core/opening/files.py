@@ -9,6 +9,7 @@ from core import progress
 from core.analysis.options import settings_edit
 from core.errors import InputError
 from core.formats import READ_OPTIONS, read_file
+from core.formats.wfdb.header import NoSignalsError
 from core.opening import channels, scoring
 from core.opening.placement import place
 from core.opening.source import source_of
@@ -59,12 +60,23 @@ def open_files(
     stages count. `answers` are options for single files.
     """
     paths = list(dict.fromkeys([*paths, *([hypnogram] if hypnogram else [])]))
-    files = []
+    files: list[_File] = []
+    unused: dict[Path, str] = {}
     for done, path in enumerate(paths):
         with progress.portion(done / len(paths), (done + 1) / len(paths)):
             progress.report(0)
             given = {**(options or {}), **(answers or {}).get(path, {})}
-            files.append(_read(path, given, channel_kinds))
+            try:
+                files.append(_read(path, given, channel_kinds))
+            except NoSignalsError:
+                # The record's annotations, if they are named too, need only the header's rate.
+                record = [other for other in paths if other.with_suffix("") == path.with_suffix("")]
+                if path == hypnogram or all(
+                    other.suffix == path.suffix or other in unused for other in record
+                ):
+                    raise
+                unused[path] = f"{path.name} has no signal file, so only annotations are shown."
+                continue
             if path == hypnogram and not len(files[-1].contents.stages):
                 raise InputError(path, "It holds no sleep stages.")
     files.sort(
@@ -72,14 +84,18 @@ def open_files(
     )
 
     builder = _Builder(study)
-    for file in files:
+    for file in _signals_before_their_beats(files):
         if file.id in builder.study.value("recordings", ()):
             twin = builder.study.recording(file.id).name
             if len(files) == 1:
                 raise InputError(file.path, f"It is in the study already, as {twin}.")
-            builder.warn(file.id, [f"{file.path.name} is the same file, and is not added again."])
+            if Path(twin).stem != file.path.stem or Path(twin).suffix == file.path.suffix:
+                builder.warn(
+                    file.id, [f"{file.path.name} is the same file, and is not added again."]
+                )
         else:
             builder.add(file, stages_count=hypnogram in (None, file.path))
+    builder.warn(files[0].id, list(unused.values()))
     builder.choose_channels(channel_kinds)
     names = ", ".join(file.path.name for file in files)
     assumptions = [(file.path, found) for file in files for found in file.contents.assumptions]
@@ -96,11 +112,25 @@ class _File:
     def id(self) -> str:
         return self.source.fingerprint[:8]
 
+    def marks(self, other: Path) -> bool:
+        """Whether it holds the beats of another file, by its name: 100.atr those of 100.hea."""
+        stem = re.sub(r"(?i)[-_. ]?beats$", "", self.path.stem)
+        return bool(len(self.contents.beats)) and not self.contents.channels and stem == other.stem
+
     @property
     def fullness(self) -> tuple[int, ...]:
         """Sorts the fullest file first."""
         kinds = {channel.kind for channel in self.contents.channels}
         return -len(kinds & {"ecg", "resp", "spo2"}), -len(self.contents.channels)
+
+
+def _signals_before_their_beats(files: Sequence[_File]) -> list[_File]:
+    """100.hea goes before 100.atr, so that the beats can join it."""
+    ordered: list[_File] = []
+    for file in files:
+        marks = [i for i, f in enumerate(ordered) if f.marks(file.path) and file.contents.channels]
+        ordered.insert(min(marks, default=len(ordered)), file)
+    return ordered
 
 
 def _read(path: Path, options: Mapping[str, str], choices: Sequence[tuple[str, str]]) -> _File:
@@ -171,20 +201,15 @@ class _Builder:
             )
 
     def _annotated_by(self, file: _File) -> str | None:
-        """The recording that a file of beats marks, by its name: 100.hea for 100.atr."""
-        if len(file.contents.beats) and not file.contents.channels:
-            stem = re.sub(r"(?i)[-_. ]?beats$", "", file.path.stem)
-            for recording in self.study.recordings:
-                same_name = Path(recording.name).stem == stem
-                can_hold = not recording.channels or any(
-                    c.kind in HEART_KINDS for c in recording.channels
-                )
-                if (
-                    same_name
-                    and can_hold
-                    and "imported" not in self.study.beats(recording.id).source
-                ):
-                    return recording.id
+        """The recording that a file of beats marks."""
+        for recording in self.study.recordings:
+            kinds = {channel.kind for channel in recording.channels}
+            if (
+                file.marks(Path(recording.name))
+                and (not kinds or kinds.intersection(HEART_KINDS))
+                and "imported" not in self.study.beats(recording.id).source
+            ):
+                return recording.id
         return None
 
     def _add_scoring(self, file: _File, clock: Clock, stages_count: bool) -> None:

@@ -15,8 +15,10 @@ def place(study: Study, path: Path, contents: Contents, placement: str) -> tuple
     if placement not in ("", *PLACEMENTS):
         raise InputError(path, f"placement cannot be '{placement}'. Use {' or '.join(PLACEMENTS)}.")
     reference, start = wall_time(study, 0), contents.start
-    if reference is None or start is None or placement == "start":
+    if start is None or placement == "start" or not study.recordings:
         return Clock(), []
+    if reference is None:
+        return _without_reference_clock(study, start, is_scoring=not contents.duration_s)
 
     if start.tzinfo and reference.tzinfo:
         start = start.astimezone(reference.tzinfo)
@@ -48,6 +50,22 @@ def place(study: Study, path: Path, contents: Contents, placement: str) -> tuple
         cause = f"{clocks}, so they do not overlap. Is it this night's?"
         raise AmbiguousInputError(path, cause, "placement", {"start": PLACEMENTS["start"]})
     return Clock(), [f"{clocks}, so its header clock is not used."]
+
+
+def _without_reference_clock(
+    study: Study, start: datetime, is_scoring: bool
+) -> tuple[Clock, list[str]]:
+    """Scorings that have clocks keep their distance from each other, at least."""
+    if not is_scoring:
+        return Clock(), []
+    for other in study.recordings:
+        if other.start and not other.duration_s:
+            apart_s = seconds_of_day(start) - seconds_of_day(other.start)
+            apart_s = (apart_s + DAY_S / 2) % DAY_S - DAY_S / 2
+            return Clock.linear(study.clock(other.id).to_study(apart_s), method="header"), []
+    return Clock(), [
+        f"The recording has no start time. It is taken to begin with this, at {start:%H:%M:%S}."
+    ]
 
 
 def _extent(contents: Contents) -> tuple[float, float]:

@@ -46,9 +46,8 @@ def stages_change(
     clashing = scored.with_keys(present.epoch)
     warnings = []
     if len(study.recordings) > 1 and study.recordings[0].duration_s:
-        late = (scored.epoch * EPOCH_S >= study.recordings[0].duration_s) & (
-            scored.stage != UNSCORED
-        )
+        late = scored.epoch * EPOCH_S >= study.recordings[0].duration_s
+        scored, late = scored[~late | (scored.stage != UNSCORED)], late & (scored.stage != UNSCORED)
         if late.sum() > 1:
             warnings.append(
                 f"{late.sum()} of its epochs lie after the recording's end; they count."
@@ -72,6 +71,9 @@ def events_change(study: Study, recording_id: str, events: Events) -> tuple[Chan
     warnings = (
         [f"{repeated.sum()} of its events are in the study already."] if repeated.any() else []
     )
+    unplaced = np.count_nonzero((events.type == "artefact") & (events.channel == ""))
+    if unplaced and study.recordings[0].id != recording_id:
+        warnings.append(f"{unplaced} of its artefacts name no channel; beats in them do not count.")
     return added_events_change(study, events[~repeated].replaced(recording=recording_id)), warnings
 
 

@@ -13,9 +13,9 @@ _BLOCKS = 512  # so files up to 32 MB are read whole, and larger ones at even st
 
 
 def source_of(path: Path, options: Mapping[str, str]) -> Source:
-    # A WFDB header says little: its samples are in the file beside it.
-    samples = path.with_suffix(".dat")
-    parts = [path, samples] if path.suffix.lower() == ".hea" and samples.is_file() else [path]
+    # A WFDB header and the samples beside it are one recording, whichever is named.
+    pair = [path.with_suffix(".hea"), path.with_suffix(".dat")]
+    parts = pair if path in pair and all(part.is_file() for part in pair) else [path]
     digest = hashlib.blake2b(digest_size=16)
     try:
         for part in parts:

@@ -1,6 +1,7 @@
 """The times of beats, in seconds, milliseconds or samples, with or without labels."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from core.formats import limits
 from core.formats.event_names import BEAT_SYMBOLS, beat_label_of
 from core.formats.number_list import BEAT_STEP_S, LIST_OPTION, list_holds, list_values
 from core.formats.registry import Reader
-from core.formats.scoring import ordered_beats
+from core.formats.scoring import gaps_between, ordered_beats
 from core.formats.source import Source
 from core.formats.tables.numbers import MISSING, parse_numbers
 from core.formats.tables.table import Table
@@ -79,7 +80,13 @@ def read(source: Source) -> Contents:
     beats = ordered_beats(source, beats[kept])
     if len(beats) and beats.time_s[0] < 0:
         source.warn(f"{np.count_nonzero(beats.time_s < 0)} beats lie before time 0.")
-    return Contents("Beats table", duration_s=float(beats.time_s.max(initial=0)), beats=beats)
+    duration_s = float(beats.time_s.max(initial=0))
+    contents = Contents("Beats table", duration_s=duration_s, beats=beats)
+    if table.keys[:3] == ["times", "rrms", "nnms"] and np.all(np.diff(time_s) > 0):
+        # Veglia's own table leaves the interval empty across a gap or an artefact.
+        after = np.flatnonzero(np.isnan(table.numbers(1)[1:])) + 1
+        return replace(contents, gaps=gaps_between(np.c_[time_s[after - 1], time_s[after]]))
+    return contents
 
 
 def _label(cell: str) -> str | None:

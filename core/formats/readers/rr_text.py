@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Floats, Spans
-from core.dsp import spans
 from core.formats import limits
 from core.formats.dates import split_moment
 from core.formats.number_list import interval_unit, list_holds, list_values
 from core.formats.registry import Reader
+from core.formats.scoring import gaps_between
+from core.formats.scoring_tables.columns import stage_columns
 from core.formats.source import Source
 from core.formats.tables.numbers import parse_numbers
 from core.formats.tables.table import Table
@@ -81,14 +82,17 @@ def _beat_times(rr_s: Floats, clock_s: Floats | None) -> tuple[Floats, Spans]:
                 delay_s = seen_s
             delays[row] = delay_s
         times = np.r_[0, times[1:] + delays, [end_s for _, end_s in gaps]]
-    # A gap stops just short of its beats, so that the intervals beside it still count.
-    inner = np.reshape(gaps, (-1, 2)) + np.array([1e-3, -1e-3])
-    return np.unique(times.round(9)), spans.merge(inner)
+    return np.unique(times.round(9)), gaps_between(gaps)
 
 
 def _interval_column(table: Table) -> int | None:
     if table.has_header or len(table.names) != 2:
-        return next((i for i, name in enumerate(table.keys) if _NAME.fullmatch(name)), None)
+        column = next((i for i, name in enumerate(table.keys) if _NAME.fullmatch(name)), None)
+        if column is None or len(table.names) == 1:
+            return column
+        # Among other columns, RR can be a breathing rate, or a mean for each epoch.
+        values = parse_numbers([row[column] for row in table.sample], lenient=True)[0]
+        return column if interval_unit(values) and not stage_columns(table) else None
     # Two bare columns: the time of each beat, and the interval that it steps by.
     times, values = (parse_numbers([row[i] for row in table.sample], True)[0] for i in (0, 1))
     unit = interval_unit(values)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from core.formats import limits
 from core.formats.dates import NO_DATE
 from core.formats.registry import Reader
 from core.formats.scoring import Entry, scoring_contents, stage_runs
-from core.formats.scoring_tables.columns import Columns, find_columns
+from core.formats.scoring_tables.columns import Columns, find_columns, is_clock
 from core.formats.scoring_tables.times import OPTIONS, Timing, read_timing
 from core.formats.source import Source
 from core.formats.stage_names import code_of, decode_stages, stage_of
@@ -35,10 +36,10 @@ def read(source: Source) -> Contents:
     columns = find_columns(table)
     assert columns
     limits.check_count(source.path, len(table), limits.MAX_DURATION_S, "rows")
-    labels = [""] * len(table) if columns.label is None else table.texts(columns.label)
+    labels = [""] * len(table) if columns.label is None else _texts(source, columns.label)
     labels = [label if label == "?" or label.lower() not in MISSING else "" for label in labels]
     stages = None
-    if columns.label is not None and not columns.stages and _are_stages(labels):
+    if columns.label is not None and not columns.stages and _are_stages(source, columns, labels):
         stages, labels = labels, [""] * len(table)
     elif columns.stages and not any(map(stage_of, set(labels))):
         stages = table.texts(_chosen_scoring(source, columns))
@@ -46,6 +47,10 @@ def read(source: Source) -> Contents:
     timed = np.isfinite(timing.onset_s)
     if not timed.all():
         source.warn(f"{np.count_nonzero(~timed)} rows have no time and were left out.")
+    if not timed.any():
+        source.warn("It lists no stages or events.")
+    if timing.start and columns.time is not None and is_clock(table.sample[0][columns.time]):
+        timing = _from_first_stage(timing, labels)
 
     is_event = np.array(
         [key(label) not in ("stage", "sleepstage") and bool(label) for label in labels], bool
@@ -71,18 +76,34 @@ def read(source: Source) -> Contents:
 def _details(source: Source) -> dict[str, list[str]]:
     """The further columns of events, by the field of `Entry` that they fill."""
     found = {field: source.table.find(*names) for field, names in _DETAILS.items()}
-    return {
-        field: ["" if cell == "n/a" else cell for cell in source.table.texts(column)]
-        for field, column in found.items()
-        if column is not None
-    }
+    return {field: _texts(source, column) for field, column in found.items() if column is not None}
 
 
-def _are_stages(labels: list[str]) -> bool:
-    names = set(labels) - {""}
-    return bool(names) and all(
-        code_of(name) or stage_of(name, short=True) or key(name) in END_WORDS for name in names
-    )
+def _texts(source: Source, column: int) -> list[str]:
+    """Without the apostrophe that keeps a spreadsheet from running a cell as a formula."""
+    cells = source.table.texts(column)
+    meant = {cell: re.sub(r"^n/a$|^'(?=\s*[-=+@])", "", cell) for cell in set(cells)}
+    return [meant[cell] for cell in cells]
+
+
+def _from_first_stage(timing: Timing, labels: list[str]) -> Timing:
+    """Count from the first stage, so that a scoring opened alone has its epochs on the grid."""
+    assert timing.start
+    onsets_s = timing.onset_s[np.array([bool(stage_of(label)) for label in labels])]
+    first_s = float(np.nanmin(onsets_s)) if np.isfinite(onsets_s).any() else 0.0
+    return Timing(timing.onset_s - first_s, timing.duration_s, timing.start + timedelta(0, first_s))
+
+
+def _are_stages(source: Source, columns: Columns, labels: list[str]) -> bool:
+    """Names like `R` and `2` are stages only if all are such, and last as stages do."""
+    names = {label for label in set(labels) if label and key(label) not in END_WORDS}
+    if not all(code_of(name) or stage_of(name, short=True) for name in names):
+        return False
+    if any(stage_of(name, short=True) not in (None, UNSCORED) for name in names):
+        return True
+    if columns.duration is not None and np.any(source.table.numbers(columns.duration, True) % 10):
+        return False
+    return any(map(code_of, names))
 
 
 def _runs(

@@ -56,8 +56,7 @@ def read(source: Source) -> Contents:
     if _labels_minutes(time_s[is_beat], found.symbol[is_beat]):
         entries = [Entry(onset_s, 60.0, "apnea minute") for onset_s in time_s[found.symbol == "A"]]
         contents = scoring_contents(source, _FORMAT, entries)
-        events = contents.events.replaced(type="apnea minute", text="")  # not one apnea each
-        contents = replace(contents, events=events)
+        source.warn("It labels whole minutes. Those with apnea are shown, but are not apneas.")
     else:
         contents = scoring_contents(source, _FORMAT, _entries(found, time_s, is_beat))
         if is_beat.any():
@@ -72,7 +71,7 @@ def read(source: Source) -> Contents:
 
 def _labels_minutes(time_s: Floats, symbols: np.ndarray) -> bool:
     """Apnea-ECG writes A or N once a minute, with the codes of beats."""
-    return len(time_s) > 1 and np.diff(time_s).min() > 59 and set(symbols) <= {"A", "N"}
+    return len(time_s) > 1 and 59 < np.diff(time_s).min() < 61 and set(symbols) <= {"A", "N"}
 
 
 def _entries(found: Annotations, time_s: Floats, is_beat: np.ndarray) -> list[Entry]:

@@ -10,7 +10,13 @@ from core.formats.kinds import guess_kind
 from core.formats.registry import Reader
 from core.formats.source import Source
 from core.formats.text import quoted
-from core.formats.wfdb.header import Header, header_beside, looks_like_header, read_header
+from core.formats.wfdb.header import (
+    Header,
+    NoSignalsError,
+    header_beside,
+    looks_like_header,
+    read_header,
+)
 from core.formats.wfdb.samples import (
     BITS,
     LIBRARY_FORMATS,
@@ -40,9 +46,10 @@ def read(source: Source) -> Contents:
     if not channels:
         files = ", ".join(dict.fromkeys(quoted(signal.file) for signal in header.signals))
         lack = f"Its signal file {files} is missing: put it beside the header."
-        raise source.error(
+        raise NoSignalsError(
+            source.path,
             f"{lack if files else 'It has no signals.'} "
-            "To use the record's annotations alone, name only their file."
+            "To use the record's annotations alone, name only their file.",
         )
     return replace(contents, channels=tuple(channels), duration_s=max(c.end_s for c in channels))
 

@@ -4,11 +4,15 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from core.arrays import Floats
 from core.formats.dates import split_moment
 from core.formats.event_names import event_type_of
+from core.formats.kinds import guess_kind
 from core.formats.stage_names import code_of, stage_of
 from core.formats.tables.layout import is_value
-from core.formats.tables.numbers import MISSING
+from core.formats.tables.numbers import MISSING, parse_number
 from core.formats.tables.table import Table
 
 _UNIT = r"(?:in)?(?:s|secs?|seconds?|ms|min|minutes?|h|hours?|hhmm(?:ss)?|)"
@@ -81,11 +85,46 @@ def find_columns(table: Table) -> Columns | None:
             numbers.pop(0)  # counts the rows
         time = next(iter(clocks or numbers), None)
         end = clocks[1] if end is None and len(clocks) > 1 else end
-        duration = next((i for i in numbers if i != time), None) if duration is None else duration
+        second = next((i for i in numbers if i != time), None)
+        if (
+            second is not None
+            and not clocks
+            and end is None
+            and _holds_ends(table, numbers[0], second)
+        ):
+            end = second
+        elif duration is None:
+            duration = second
     if all(column is None for column in (time, end, duration, named["epoch"])):
+        return None
+    if time is not None and end is None and duration is None and _samples_signal(table, time):
         return None
     says_onset = named["onset"] is not None
     return Columns(time, says_onset, end, duration, named["epoch"], named["date"], label, stages)
+
+
+def _holds_ends(table: Table, onset: int, column: int) -> bool:
+    """Ends lie after their onsets, which durations soon cease to do."""
+    onset_s, values = _sample_seconds(table, onset), _sample_seconds(table, column)
+    return bool(np.all(values > onset_s) and np.all(np.diff(values) > 0) and onset_s[-1] > 0)
+
+
+def _samples_signal(table: Table, time: int) -> bool:
+    """Whether it is a table of signals, which can have a column of stages or marks too."""
+    steps = np.diff(_sample_seconds(table, time))
+    return (
+        len(steps) > 5
+        and bool(np.median(steps) < 10)
+        and any(
+            guess_kind(name) != "other" and _share(table, column, is_value) > 0.5
+            for column, name in enumerate(table.names)
+        )
+    )
+
+
+def _sample_seconds(table: Table, column: int) -> Floats:
+    cells = [row[column] for row in table.sample]
+    return np.array([m[1] if (m := split_moment(c)) else parse_number(c) for c in cells])
 
 
 def _share(table: Table, column: int, test: Callable[[str], object]) -> float:
@@ -107,15 +146,5 @@ def _codes_by_epoch(table: Table) -> bool:
         return False
     if _share(table, 1, lambda cell: -3 < int(code_of(cell) or 99) < 10) < 1:
         return False
-    seconds = [
-        moment[1]
-        if (moment := split_moment(row[0]))
-        else float(row[0])
-        if re.fullmatch(r"\d+(\.0*)?", row[0])
-        else 0.5
-        for row in table.sample
-    ]
-    counts_rows = all(s - seconds[0] == row for row, s in enumerate(seconds))
-    return seconds[1] != seconds[0] and (
-        counts_rows or all((s - seconds[0]) % 30 == 0 for s in seconds)
-    )
+    steps = np.diff(_sample_seconds(table, 0))
+    return bool(steps[0] and (np.all(steps == 1) or np.all(steps % 30 == 0)))

@@ -126,7 +126,8 @@ def _by_clock(source: Source, columns: Columns, duration_s: Floats) -> Timing:
     if columns.end is not None and _holds_clock(source, columns.end):
         ends = table.times(columns.end, columns.date)
         apart_s = ends.start_of_day_s + ends.seconds - times.start_of_day_s - times.seconds
-        duration_s = np.where(duration_s > 0, duration_s, np.nan_to_num(apart_s) % DAY_S)
+        apart_s = (np.nan_to_num(apart_s) + _HOUR_S) % DAY_S - _HOUR_S
+        duration_s = np.where(duration_s > 0, duration_s, apart_s)
     if times.start is None and (stated := _stated_start(source)):
         midnight = stated.replace(hour=0, minute=0, second=0, microsecond=0)
         start = midnight + timedelta(seconds=times.start_of_day_s)

@@ -126,7 +126,7 @@ class _ArrowCells:
             table = arrow_csv.read_csv(
                 pa.BufferReader(pa.py_buffer(data)[start:]),
                 arrow_csv.ReadOptions(column_names=names, use_threads=False),
-                arrow_csv.ParseOptions(separator, invalid_row_handler=on_irregular_row),
+                arrow_csv.ParseOptions(delimiter=separator, invalid_row_handler=on_irregular_row),
                 arrow_csv.ConvertOptions(
                     column_types=dict.fromkeys(names, pa.string()),
                     include_columns=names[: len(layout.names)],

@@ -11,7 +11,7 @@ from core.formats.text import key
 
 SPACES = " "  # as a separator: any run of white space
 NO_SEPARATOR = "\x1f"
-COMMENT_MARKS = ("#", "//", "%")
+COMMENT_MARKS = ("#", "//", "%", "*")
 END_WORDS = frozenset({"end", "ende", "fin", "fine", "stop", "endofrecording"})
 
 _VALUE = re.compile(
@@ -20,6 +20,7 @@ _VALUE = re.compile(
     re.IGNORECASE,
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?(\d+:\d\d:|\d{1,3}\.)?\d+(,\d+([eE][-+]?\d+)?)?")
+_ONE_CELL = re.compile(r"(?<!\S)(\d+:[\d:]+ [ap]m|(sleep )?stage [\dWRN?]\d?)(?!\S)", re.I)
 _UNIT = re.compile(r"[\[(].*[\])]|m?s|sec|seconds|min|[muµ]?v|hz|bpm|%|m?g|hh:mm:ss|[-=+]*", re.I)
 
 
@@ -40,10 +41,13 @@ def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     """The cells of each line, trimmed, without empty ones at the end."""
     if separator == SPACES:
         lines = (" ".join(line.split()) for line in lines)
+        lines = (line if '"' in line else _ONE_CELL.sub(r'"\g<0>"', line) for line in lines)
     for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
         cells = [cell.strip() for cell in row]
         while cells and not cells[-1]:
             cells.pop()
+        if len(cells) == 2 and cells[0].lower().rstrip(":") in END_WORDS and ":" in cells[1]:
+            cells.reverse()  # a typed list of times and stages can close with `end 01:10`
         yield cells
 
 
@@ -63,6 +67,9 @@ def find_separator(lines: list[str]) -> str:
             return separator
     for separator in "\t;":  # one column, saved from a wider sheet
         if sum(separator in line for line in body) >= 0.8 * len(body):
+            return separator
+    for separator in "\t;":  # a short table under a long heading
+        if len(body) > 2 and all(line.strip(separator).count(separator) > 1 for line in body[-2:]):
             return separator
     commas = sum("," in line for line in body)
     if (
@@ -103,6 +110,10 @@ def find_layout(rows: list[list[str]], lines: list[str]) -> Layout:
         return Layout([line for line in lines if line.strip()], [], len(rows), [])
     body = [rows[i] for i in filled[len(filled) // 2 :]]
     width = Counter(map(len, body)).most_common(1)[0][0]
+    if width < 3 and len(body) > 2 and min(map(len, body[-2:])) > 2:
+        wide = [row for row in body if len(row) > 2]
+        if not any(is_value(row[0]) for row in body if len(row) < 3):  # those are a long heading
+            body, width = wide, len(wide[-1])
     valued = [
         column
         for column in range(width)

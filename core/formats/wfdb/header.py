@@ -21,6 +21,10 @@ _FORMAT = re.compile(r"(\d+)(?:x(\d+))?(?::(\d+))?(?:\+(\d+))?")
 _GAIN = re.compile(rf"({_NUMBER})(?:\((-?\d+)\))?(?:/(\S*))?")
 
 
+class NoSignalsError(InputError):
+    """A header that leads to no samples."""
+
+
 @dataclass(frozen=True)
 class SignalHeader:
     file: str
