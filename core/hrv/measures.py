@@ -10,7 +10,7 @@ from core.arrays import Bools, Floats, Ints, Spans
 from core.dsp import spans
 from core.hrv import nonlinear
 from core.hrv.bands import Bands
-from core.hrv.series import CONSTANT_RANGE_MS, window_moments
+from core.hrv.series import constant_range_ms, window_moments
 from core.hrv.settings import HrvSettings
 from core.hrv.spectrum import LEAST_S, Spectrum, estimate_spectrum
 
@@ -113,7 +113,7 @@ def measure_hrv(
     if len(intervals) >= 50:
         values["triangular_index"] = len(intervals) / histogram[1].max()
     reasons = {}
-    if len(intervals) > 2 and np.ptp(intervals) <= CONSTANT_RANGE_MS:
+    if len(intervals) > 2 and np.ptp(intervals) <= constant_range_ms(intervals):
         for name in (*_OF_VARIABILITY, "sample_entropy", "dfa_a1", "dfa_a2"):
             values[name], reasons[name] = math.nan, "The rhythm is constant, as a paced one is."
     elif len(intervals) > 2:

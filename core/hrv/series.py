@@ -4,8 +4,17 @@ import numpy as np
 
 from core.arrays import Bools, Floats
 
-# A paced rhythm sampled at 250 Hz wanders by this much. It is not variability.
-CONSTANT_RANGE_MS = 4.01
+_ROUNDING_MS = 2.01  # between two intervals, when beats are timed to the millisecond
+
+
+def constant_range_ms(interval_ms: Floats) -> float:
+    """How far a paced rhythm wanders only because its beats are timed in whole samples.
+
+    That is the smallest step that the series takes, for rates of 100 to 250 Hz.
+    """
+    steps = np.abs(np.diff(interval_ms))
+    steps = steps[steps > _ROUNDING_MS]
+    return float(np.clip(np.percentile(steps, 5) if len(steps) else 0, 2, 10)) + _ROUNDING_MS
 
 
 def after_hole(time_s: Floats, interval_ms: Floats, longest_hole_s: float) -> Bools:

@@ -12,7 +12,7 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Ints
 from core.dsp.spans import runs
-from core.hrv.series import CONSTANT_RANGE_MS, after_hole
+from core.hrv.series import after_hole, constant_range_ms
 from core.tvar.settings import Series, TvarSettings
 
 _CONSTANT_BEATS = 30
@@ -78,8 +78,9 @@ def prepare(
     values = np.asarray(nn_ms if respirogram is None else respirogram, float)
     status = np.where(np.isfinite(values) & (nn_ms > 0), Status.READY, Status.NO_DATA)
     known = np.flatnonzero(status == Status.READY)
-    tolerance = CONSTANT_RANGE_MS
-    if respirogram is not None:
+    if respirogram is None:
+        tolerance = constant_range_ms(values[known])
+    else:
         tolerance = 1e-9 * np.abs(values[known]).max(initial=0)
     constant = kernels.constant_runs(values[known], tolerance, _CONSTANT_BEATS)
     status[known[constant]] = Status.CONSTANT

@@ -17,6 +17,7 @@ from core.study import Channel, Section, Study, derived
 RESPIROGRAM = Section("respirogram", "Respirogram", RespirogramSettings)
 
 _HOUR_S = 3600.0
+_LEAST_LIVE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,26 @@ class Respirogram:
 
 
 def respiration_channel(study: Study, recording_id: str) -> Channel | None:
-    """What the respirogram of a recording's beats is taken from.
+    """The first choice for the respirogram, found without reading any samples."""
+    return next(iter(_candidates(study, recording_id)), None)
+
+
+def _live_channel(study: Study, recording_id: str) -> Channel | None:
+    """The first choice, unless that sensor was off and the user did not ask for it."""
+    for channel in _candidates(study, recording_id):
+        if channel.kind == "ecg" or channel.preferred or _is_live(study, *channel.key):
+            return channel
+    return respiration_channel(study, recording_id)
+
+
+@derived
+def _is_live(study: Study, recording_id: str, index: int) -> bool:
+    known = np.isfinite(respiration_trace(study, recording_id, index).breathing)
+    return bool(known.sum() > _LEAST_LIVE_SHARE * len(known))
+
+
+def _candidates(study: Study, recording_id: str) -> list[Channel]:
+    """What the respirogram of a recording's beats can be taken from, best first.
 
     Only the primary recording borrows another's belt: a second device is there to be compared.
     """
@@ -49,13 +69,13 @@ def respiration_channel(study: Study, recording_id: str) -> Channel | None:
             found = sorted([*found, *study.channels("resp")], key=lambda c: not c.preferred)
     if wanted != "channel":
         found += study.channels("ecg", recording_id)
-    return next(iter(found), None)
+    return found
 
 
 @derived
 def respirogram(study: Study, recording_id: str) -> Respirogram:
     time_s = study.beats(recording_id).time_s
-    channel = respiration_channel(study, recording_id)
+    channel = _live_channel(study, recording_id)
     nothing = np.full(len(time_s), np.nan)
     if channel is None or not len(time_s):
         return Respirogram(nothing, nothing, channel)

@@ -83,6 +83,15 @@ def test_without_a_belt_the_respirogram_comes_from_the_ecg_and_says_so():
     assert respirogram(study, "psg").source is None
 
 
+def test_a_dead_sensor_gives_way_to_the_next():
+    time_s = np.arange(0, 300, 0.04)
+    dead = channel("resp", 0 * time_s, 25, "Abdomen")
+    chest = channel("resp", np.sin(2 * np.pi * 0.25 * time_s), 25, "Chest")
+    for channels, source in (([dead, chest], "Chest"), ([dead], "Abdomen")):
+        study = make_study(beats_s=np.arange(1, 300), channels=channels)
+        assert respirogram(study, "psg").source == source
+
+
 def test_results_after_edits_equal_a_fresh_computation():
     study = breathing_study(stages=["N2"] * 30)
     before = outputs.section(study, "hrv")

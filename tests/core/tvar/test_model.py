@@ -154,6 +154,8 @@ def test_a_short_movement_is_held_through():
         (np.full(30_000, 1000.0), "constant"),
         (np.diff(np.round(np.arange(2000) * 60_000 / 70)), "constant"),
         (np.resize([856.0, 856, 856, 860], 2000), "constant"),
+        (np.diff(np.round(np.round(np.arange(2000) * 0.857 * 128) / 0.128)), "constant"),
+        (np.diff(np.round(np.arange(2000) * 85.7) * 10), "constant"),
         (900 + 30 * np.sin(np.arange(20.0)), "too few beats"),
         (np.full(5, np.nan), "no usable"),
         (np.empty(0), "no usable"),
