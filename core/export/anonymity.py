@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from pathlib import PureWindowsPath
 from typing import Any
@@ -18,6 +18,7 @@ REMOVED = "X"
 
 _FREE_TEXT = ("text", "notes")  # it can name anyone, so it is left out whole
 _OWN_WORDS = {*STAGES, *SOURCES, *EVENT_STATUSES, *EVENT_TYPES}.union(*EVENT_SUBTYPES.values())
+_DEMO_WORDS = ("simulated", "night")  # an anonymous demo must still say that it is one
 _MONTH = (
     r"(?:jan|gen|ene|f[eé][bv]|m[aä]r|a[pbv]r|ma[yig]|ju[nil]|giu|lug|aug|ago|ao[uû]|se[pt]"
     r"|o[ckt]t|nov|d[eéi][cz])[a-zéû]*\.?"
@@ -45,29 +46,26 @@ class Anonymiser:
         self._private = _private_pattern(study)
 
     def text(self, text: str) -> str:
+        """For a label or a message, which may quote the files."""
         if text in _OWN_WORDS:
             return text
-        text = self._file_pattern.sub(lambda match: self._files[match[0]], text)
         # A scoring is named after its file.
         text = re.sub(r"'([^']+?)\+*'", lambda m: self._stems.get(m[1], m[0]), text)
-        return self._private.sub(REMOVED, _DATE.sub(REMOVED, unicodedata.normalize("NFC", text)))
+        return self._private.sub(REMOVED, unicodedata.normalize("NFC", self._unfiled(text)))
 
-    def table(self, columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-        return {name: self._column(name, values) for name, values in columns.items()}
+    def table(self, name: str, columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """Only events have labels. Elsewhere, a word that is also in the name is our own."""
+        clean = self.text if name == "events" else self._unfiled
+        return {column: _cleaned(column, values, clean) for column, values in columns.items()}
 
     def summary(self, summary: Mapping[str, Any]) -> dict[str, Any]:
         study = summary["study"] | {"name": "anonymous", "patient": {}, "start": None}
         kept = {name: summary[name] for name in ("version", "settings")}
         return self._value({**summary, "study": study}) | kept
 
-    def _column(self, name: str, values: np.ndarray) -> np.ndarray:
-        if name in _FREE_TEXT:
-            return np.full(len(values), "", object)
-        if values.dtype.kind not in "OU" or name == "clock":
-            return values
-        cells = values.tolist()
-        cleaned = {cell: self._value(cell) for cell in set(cells)}
-        return np.array([cleaned[cell] for cell in cells], object)
+    def _unfiled(self, text: str) -> str:
+        """Without the names of files, and without dates."""
+        return _DATE.sub(REMOVED, self._file_pattern.sub(lambda m: self._files[m[0]], text))
 
     def _value(self, value: Any) -> Any:
         if isinstance(value, dict):
@@ -84,6 +82,16 @@ class Anonymiser:
         return self._stems.get(value.rstrip("+")) or self.text(value)
 
 
+def _cleaned(column: str, values: np.ndarray, clean: Callable[[str], str]) -> np.ndarray:
+    if column in _FREE_TEXT:
+        return np.full(len(values), "", object)
+    if values.dtype.kind not in "OU":
+        return values
+    cells = values.tolist()
+    cleaned = {cell: clean(cell) for cell in set(cells) if isinstance(cell, str)}
+    return np.array([cleaned.get(cell, cell) for cell in cells], object)
+
+
 def _is_label(key: str) -> bool:
     """Whether a key of the summary came from the user, and not from Veglia."""
     return key not in _OWN_WORDS and not re.fullmatch(r"[a-z][a-z0-9_]*", key)
@@ -96,6 +104,7 @@ def _private_pattern(study: Study) -> re.Pattern[str]:
     )
     words = {word for word in re.findall(r"[^\W_]+", name) if len(word) > 1 and not word.isdigit()}
     words |= {text for text in (name, code) if len(text) > 2}
+    words = {word for word in words if word.lower() not in _DEMO_WORDS}
     for moment in (wall_time(study, 0), wall_time(study, study.duration_s)):
         words |= {f"{moment:%d%m%Y}", f"{moment:%m%d%Y}"} if moment else set()
     words |= {re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", word)) for word in words}

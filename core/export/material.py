@@ -75,7 +75,9 @@ class Material:
         """The events that nobody has rejected, in study time."""
         events = self.study.events()
         events = events[events.status != "rejected"]
-        return Events(**self._anonymiser.table(events.columns)) if self._anonymiser else events
+        if self._anonymiser:
+            return Events(**self._anonymiser.table("events", events.columns))
+        return events
 
     @cached_property
     def tables(self) -> dict[str, dict[str, np.ndarray]]:
@@ -85,7 +87,7 @@ class Material:
             rows = max(map(len, table.values()), default=0)
             table |= {column: np.full(rows, np.nan) for column in columns if column not in table}
         if self._anonymiser:
-            return {name: self._anonymiser.table(table) for name, table in tables.items()}
+            return {name: self._anonymiser.table(name, table) for name, table in tables.items()}
         return tables
 
     @cached_property

@@ -3,7 +3,7 @@
 import shutil
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from core.storage.atomic import (
     refuse_protected,
     remove,
     remove_leftovers,
+    sync,
     write_errors,
 )
 from core.storage.keeper import Keeper
@@ -120,6 +121,8 @@ class Document:
 
         A packed file stays packed, and so does a study whose signals come from one.
         """
+        from core.storage.packed import packed_signals
+
         with self._saving:
             target = path.resolve() if path else self.path
             if target is None:
@@ -128,13 +131,19 @@ class Document:
                 study, revision = self.study, self._keeper.revision
                 entries, manual_edits = len(self._keeper.entries), self._manual_edits
             lock = self._claim(target, study)
-            try:
-                packed = self._write(target, study, revision, packed)
-            except BaseException:
-                if lock is not self._lock:
-                    lock.release()
-                raise
-            with self._state:
+            with ExitStack() as held:
+                try:
+                    with atomic_file(target) as temporary:
+                        packed = self._write(temporary, target, study, revision, packed)
+                        held.enter_context(self._state)
+                        if target != self.path:  # it must not appear without the edits since
+                            journal.rewrite(target, self._keeper.entries[entries:])
+                except BaseException:
+                    if lock is not self._lock:
+                        lock.release()
+                    raise
+                for signal in packed_signals(study):
+                    signal.path = target
                 left, left_lock = self.path, self._lock
                 self.path, self._lock, self.read_only, self.packed = target, lock, None, packed
                 self._saved_revision, self._saved_manual_edits = revision, manual_edits
@@ -219,7 +228,7 @@ class Document:
         with write_errors(target):
             return Lock(target)
 
-    def _write(self, target: Path, study: Study, revision: str, packed: bool) -> bool:
+    def _write(self, path: Path, target: Path, study: Study, revision: str, packed: bool) -> bool:
         from core.storage.packed import packed_signals
         from core.storage.study_file import write_study
 
@@ -228,8 +237,6 @@ class Document:
         for signal in self._packed_signals:
             if signal not in in_use and signal.path == target:
                 signal.hold_in_memory()
-        with atomic_file(target) as temporary:
-            write_study(temporary, study, revision, target.parent, packed)
-        for signal in in_use:
-            signal.path = target
+        write_study(path, study, revision, target.parent, packed)
+        sync(path)  # now, while edits need not wait for it
         return packed

@@ -1,10 +1,12 @@
 from xml.dom import minidom
 
 import pandas as pd
+import pytest
 import wfdb
 
 from core.export import export_study
-from core.study import Beats, Edit, PatchTable
+from core.opening import open_files
+from core.study import Beats, Edit, PatchTable, Study
 from core.study.event_edits import add_event
 from tests.studies import START, make_study
 
@@ -69,3 +71,29 @@ def test_bids_events_are_in_order_of_onset(night, tmp_path):
         [40, 15.5, "apnea central", "n/a"],
         [60, 0, "Coughs, è in 日本", "n/a"],
     ]
+
+
+@pytest.mark.parametrize(
+    ("format", "name"),
+    [("nsrr", "study-nsrr.xml"), ("bids", "events.tsv"), ("edf", "study.edf")],
+)
+def test_an_exported_scoring_opens_as_it_was(night, tmp_path, format, name):
+    export_study(night, tmp_path, format)
+    again = open_files(Study(), [tmp_path / name]).edit.apply(Study())
+    assert again.stages().tolist() == night.stages().tolist()
+    assert again.lights == night.lights
+    apnea = again.events().standing("apnea")
+    assert (apnea.spans.tolist(), apnea.subtype.tolist()) == ([[40, 55.5]], ["central"])
+    assert again.events().standing("artefact").spans.tolist() == [[100, 102]]
+
+
+def test_exported_tables_and_beats_open_as_they_were(night, tmp_path):
+    for format in ("csv", "wfdb"):
+        export_study(night, tmp_path, format)
+    for names in (["study.atr"], ["beats.csv", "epochs.csv", "events.csv"]):
+        again = open_files(Study(), [tmp_path / name for name in names]).edit.apply(Study())
+        beats = again.beats(again.primary)
+        assert beats.time_s == pytest.approx(night.beats("psg").time_s)
+        assert beats.label[[19, 20, 100]].tolist() == ["normal", "ectopic", "artefact"]
+    assert again.stages().tolist() == night.stages().tolist()
+    assert not len(again.events().standing("snore"))  # it was rejected

@@ -1,0 +1,141 @@
+import os
+import shutil
+import zipfile
+from dataclasses import replace
+from datetime import datetime
+
+import fastparquet
+import numpy as np
+import pytest
+
+from core import progress
+from core.export import FORMATS, export_study
+from core.storage.atomic import WriteError
+from core.study import Edit, SetValue, Source
+from core.study.edits import recording_change, score_epochs, set_notes, set_patient
+from core.study.event_edits import add_event
+from tests.faults import contents, public_folder, read_only, room_for
+from tests.studies import channel, make_study
+
+SECRETS = [
+    *("Quirino", "Zabagliò", "Zabaglio", "MRN48213", "Ottavia", "Xanthos"),
+    *("1961-07-23", "23-JUL-1961", "23.07.1961", "23/07/1961"),
+    *("2019-11-27", "27-NOV-2019", "27.11.19", "27/11/2019", "20191127", "November 27"),
+]
+
+
+def with_source(study, path, **fields):
+    recording = replace(study.recordings[0], source=Source(str(path), 0, "psg"), **fields)
+    return recording_change(recording).apply(study)
+
+
+@pytest.fixture(scope="module")
+def named_night():
+    study = make_study(
+        channels=[channel("other", np.arange(600), 10, "EEG Zabaglio")],
+        beats_s=np.arange(60.0),
+        stages=["W", "N2"],
+        start=datetime(2019, 11, 27, 23, 10),
+    )
+    warnings = (
+        "It starts at 2019-11-27 23:10:00.",
+        "It is kept as the scoring 'Xanthos_20191127'.",
+    )
+    study = with_source(study, "/beds/Xanthos/Xanthos_20191127.edf", warnings=warnings)
+    patient = {"name": "Quirino Zabagliò", "code": "MRN48213", "birth_date": "1961-07-23"}
+    for edit in (
+        lambda s: Edit("Name", [SetValue("name", "Xanthos_20191127")], author="Ottavia"),
+        lambda s: set_patient(patient),
+        lambda s: set_notes("His wife Ottavia says he was born on 23.07.1961."),
+        lambda s: add_event(s, "note", 1, 1, text="Ottavia calls"),
+        lambda s: add_event(s, "QUIRINO up, November 27, 2019", 2, 9, channel="EEG Zabaglio"),
+        lambda s: add_event(s, "mrn48213 born 23/07/1961", 12, 19),
+        lambda s: score_epochs(s, [0], "N1", name="Xanthos_20191127"),
+    ):
+        study = edit(study).apply(study)
+    return study
+
+
+def secrets_in(paths):
+    found = [os.fsencode(path.name) + path.read_bytes() for path in paths]
+    for path in paths:
+        if path.suffix == ".xlsx":
+            with zipfile.ZipFile(path) as archive:
+                found += map(archive.read, archive.namelist())
+        elif path.suffix == ".parquet":
+            with open(path, "rb") as file:
+                found.append(fastparquet.ParquetFile(file).to_pandas().to_csv().encode())
+    everything = b"".join(found).lower()
+    return [secret for secret in SECRETS if secret.encode().lower() in everything]
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_an_anonymous_export_holds_no_name_or_date(named_night, tmp_path, format):
+    notices = ["/beds/Xanthos/other.edf is missing."]
+    assert secrets_in(export_study(named_night, tmp_path / "a", format, True, notices)) == []
+    assert secrets_in(export_study(named_night, tmp_path / "b", format)) or format == "rr"
+
+
+def test_an_anonymous_export_keeps_results_that_look_like_the_name(night, tmp_path):
+    study = set_patient({"name": "Normal Apnea Raw 23", "code": "N1"}).apply(night)
+    export_study(study, tmp_path / "a", anonymous=True)
+    export_study(study, tmp_path / "b")
+    for name in ("beats.csv", "epochs.csv", "hrv.csv"):
+        assert (tmp_path / "a" / name).read_text() == (tmp_path / "b" / name).read_text()
+    assert "40.0,15.5,apnea,manual" in (tmp_path / "a" / "events.csv").read_text()
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_a_full_disk_leaves_the_last_export_whole(night, tmp_path, format):
+    largest = max(path.stat().st_size for path in export_study(night, tmp_path, format))
+    before = contents(tmp_path)
+    for room in (0, largest * 9 // 10):
+        with room_for(room), pytest.raises(WriteError, match="cannot be written"):
+            export_study(night, tmp_path, format)
+        assert contents(tmp_path) == before
+
+
+def test_a_read_only_folder_is_named(night, tmp_path):
+    export_study(night, tmp_path)
+    with public_folder() as folder, read_only(folder):
+        with pytest.raises(WriteError, match="read-only") as raised:
+            export_study(night, folder)
+        assert (raised.value.path, contents(folder)) == (folder, {})
+
+
+def test_a_cancelled_export_and_a_vanished_drive_leave_nothing(night, tmp_path):
+    folder = tmp_path / "drive" / "out"
+
+    def cancel(_):
+        if list(folder.rglob("*.csv")):
+            raise progress.Cancelled
+
+    def unplug(_):
+        if list(folder.rglob("*.csv")):
+            folder.parent.rename(tmp_path / "unplugged")
+
+    with progress.listening(cancel), pytest.raises(progress.Cancelled):
+        export_study(night, folder)
+    assert contents(tmp_path) == {}
+    if os.name != "nt":  # where a folder with an open file cannot be moved
+        with progress.listening(unplug), pytest.raises(WriteError, match="not there"):
+            export_study(night, folder)
+        assert not folder.parent.exists()
+        assert not list(tmp_path.glob("unplugged/out/*.csv"))
+
+
+@pytest.mark.parametrize(("format", "name"), [("csv", "epochs.csv"), ("edf", "study.edf")])
+def test_a_source_is_never_overwritten(night, tmp_path, format, name):
+    (tmp_path / name).write_text("the original")
+    with pytest.raises(WriteError, match="input"):
+        export_study(with_source(night, tmp_path / name), tmp_path, format)
+    assert contents(tmp_path) == {tmp_path / name: b"the original"}
+
+
+def test_a_name_leads_nowhere_outside_the_folder(night, tmp_path):
+    study = SetValue("name", "../../escaped").apply(night)
+    folder = tmp_path / "a" / "b"
+    for format in FORMATS:
+        export_study(study, folder, format)
+    shutil.rmtree(folder)
+    assert contents(tmp_path) == {tmp_path / "a": False}
