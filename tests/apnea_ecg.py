@@ -30,6 +30,10 @@ def apnea_ecg_nights(data):
     return [apnea_ecg_night(data, path.stem) for path in sorted(data.glob("apnea-ecg/*.apn"))]
 
 
+def notes_breathing(epoch):
+    return not _BREATHING_NOTES.isdisjoint(epoch["notes"].split())
+
+
 def slpdb_apnea_nights(data):
     """A minute is apnea if either of its epochs has a note of an apnea or a hypopnea."""
     nights = []
@@ -38,8 +42,7 @@ def slpdb_apnea_nights(data):
         epochs = read_rows(path.with_name(f"{name}_stages.csv"))
         minute = np.array([float(row["onset_s"]) // 60 for row in epochs], int)
         apnea = np.full(minute.max() + 1, np.nan)
-        noted = [bool(_BREATHING_NOTES.intersection(row["notes"].split())) for row in epochs]
-        np.fmax.at(apnea, minute, noted)
+        np.fmax.at(apnea, minute, list(map(notes_breathing, epochs)))
         beats_s = np.array([float(row["time_s"]) for row in read_rows(path)])
         nights.append(LabelledNight(name, beats_s, apnea))
     return nights

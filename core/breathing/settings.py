@@ -10,6 +10,18 @@ from core.study.rows import EVENT_SUBTYPES
 Mode = Literal[
     "auto", "flow", "effort", "desaturations", "sound", "beats", "pulse", "spo2", "both", "off"
 ]
+MODE_TITLES = {
+    "auto": "The best signals on hand",
+    "flow": "Airflow",
+    "effort": "Breathing effort",
+    "desaturations": "Desaturations",
+    "sound": "Breath sounds",
+    "beats": "Heartbeats",
+    "pulse": "Pulse pattern",
+    "spo2": "SpO₂ under its baseline",
+    "both": "Pulse pattern and SpO₂",
+    "off": "Nothing",
+}
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def month_number(name: str) -> int | None:
 
 def split_moment(text: str) -> tuple[str, float, float | None] | None:
     """The date as written (or ""), the seconds since midnight and the zone's offset in seconds."""
-    text = text.strip().lower()
+    text = " ".join(text.lower().split())
     if ":" not in text and (compact := _COMPACT.fullmatch(text)):
         text = "{} {}:{}:{}{}".format(*compact.groups(""))
     if (turned := _CLOCK_FIRST.fullmatch(text)) and _dates(turned[2]):

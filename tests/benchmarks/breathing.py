@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 
+from core.analysis.detectors import analyse
 from core.analysis.outputs import section
 from core.analysis.steps.breathing_summary import tally
 from core.analysis.steps.event_comparison import DETECTED, IMPORTED, comparison
@@ -12,9 +13,12 @@ from core.breathing import oximetry
 from core.breathing.excursion import measure_excursion, resampled
 from core.breathing.minutes import apnea_probability
 from core.demo import device_names, simulate_night, write_night
-from tests.apnea_ecg import slpdb_apnea_nights
+from core.dsp import spans
+from tests.apnea_ecg import notes_breathing, slpdb_apnea_nights
 from tests.breathing_nights import against_truth, night_study, opened
 from tests.data import require_data
+from tests.slpdb import read_rows
+from tests.studies import channel, make_study
 from tests.training.apnea_minutes import agreement
 
 CASES = (
@@ -69,6 +73,21 @@ def recorded(data):
     print("Minute model on slpdb,", agreement(nights, probabilities))
 
 
+def one_belt(data):
+    """Santa Fe set B is the chest belt of the start of slp60, whose notes are by the epoch."""
+    rows = np.vstack([np.loadtxt(data / "santafe-b" / f"b{part}.txt") for part in (1, 2)])
+    found = analyse(make_study(channels=[channel("resp", rows[:32_000, 1], 2, "Chest")])).events()
+    epochs = read_rows(data / "slpdb" / "slp60_stages.csv")
+    noted_s = np.array([float(row["onset_s"]) for row in epochs if notes_breathing(row)])
+    near_s = noted_s[noted_s < 16_000, None] + (-15, 45)
+    seen = spans.touches(found.spans, *near_s.T).mean()
+    right = spans.touches(spans.merge(near_s), found.onset_s, found.end_s).mean()
+    print(
+        f"One belt, slp60: an event within 15 s of {seen:.0%} of {len(near_s)} noted epochs; "
+        f"{right:.0%} of {len(found)} events near a noted epoch"
+    )
+
+
 def speed():
     """Against NeuroKit2's breath detection on the same flow, where it is installed."""
     night = simulate_night(8, 7)
@@ -93,5 +112,6 @@ def speed():
 
 if __name__ == "__main__":
     recorded(require_data())
+    one_belt(require_data())
     simulated()
     speed()

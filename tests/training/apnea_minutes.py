@@ -14,8 +14,11 @@ from sklearn.metrics import roc_auc_score
 import resources
 from core.breathing.minute_features import tachogram_parts, tree_input
 from core.breathing.minutes import MODEL_FILE, apnea_probability
+from core.breathing.pulse_pattern import patterns_in_apnea, rate_trend
+from core.breathing.settings import BreathingSettings
 from tests.apnea_ecg import apnea_ecg_nights
 from tests.data import require_data
+from tests.slpdb import read_rows
 from tests.training.apnea_network import train_network
 
 NETWORKS, FOLDS = 3, 5
@@ -87,6 +90,21 @@ def agreement(nights, probabilities):
     )
 
 
+def ahi_agreement(nights, probabilities, scored_ahi):
+    """The AHI from beats alone, per hour recorded, against the scored one, per hour of sleep."""
+    estimates = []
+    for night, probability in zip(nights, probabilities, strict=True):
+        rate = rate_trend(night.beats_s[1:], 60 / np.diff(night.beats_s), 60 * len(probability))
+        found, _ = patterns_in_apnea(rate, probability, BreathingSettings())
+        estimates.append(len(found.fall_s) / (np.isfinite(rate).sum() / 3600))
+    both = np.array([estimates, [scored_ahi[night.name] for night in nights]])
+    error, classes = both[0] - both[1], np.digitize(both, (5, 15, 30))
+    return (
+        f"mean error {error.mean():.1f}, mean absolute error {np.abs(error).mean():.1f}, "
+        f"r {np.corrcoef(both)[0, 1]:.2f}, same class on {np.sum(classes[0] == classes[1])} nights"
+    )
+
+
 def validate(nights):
     tested, probabilities = [], []
     for training, held_out in folds(nights):
@@ -96,6 +114,9 @@ def validate(nights):
         tested += held_out
         probabilities += found
     print("All folds,", agreement(tested, probabilities))
+    rows = read_rows(require_data() / "apnea-ecg" / "expected.csv")
+    scored_ahi = {row["record"]: float(row["ahi"]) for row in rows}
+    print("AHI,", ahi_agreement(tested, probabilities, scored_ahi))
 
 
 def main():

@@ -67,14 +67,14 @@ def _offered(study: Study, name: str) -> Basis | None:
     if name in ("desaturations", "spo2"):
         trend = best_trend(study, "spo2")
     else:
-        trend = beat_rate(study) if name == "beats" else _heart_rate(study)
+        trend = beat_rate(study) if name == "beats" else heart_rate(study)
     valid_s = trend.valid_s
     if name == "both":
         valid_s = common(valid_s, best_trend(study, "spo2").valid_s)
     return Basis(name, trend.recording, valid_s, (trend.label,))
 
 
-def _heart_rate(study: Study) -> Trend:
+def heart_rate(study: Study) -> Trend:
     """The oximeter's pulse, which the pattern was published for, unless the beats last longer."""
     pulse, beats = oximeter_rate(study), beat_rate(study)
     return pulse if hours_of(pulse.valid_s) >= 0.8 * hours_of(beats.valid_s) else beats
@@ -102,7 +102,7 @@ def pulse_patterns(study: Study) -> tuple[Patterns, Floats]:
         rate_bpm = beat_rate(study).values
         found, probability = patterns_in_apnea(rate_bpm, minute_probabilities(study), settings)
         return found, 0.8 * probability
-    found = find_patterns(_heart_rate(study).values, settings)
+    found = find_patterns(heart_rate(study).values, settings)
     return found, np.minimum(found.rise_bpm / 40, 0.6)
 
 
@@ -191,7 +191,7 @@ def breathing_detection(study: Study) -> Iterator[Detection]:
 
 
 def _described(study: Study, chosen: Basis) -> dict[str, Any]:
-    spo2, rate = best_trend(study, "spo2"), _heart_rate(study)
+    spo2, rate = best_trend(study, "spo2"), heart_rate(study)
     also = [trend.label for trend in (spo2, rate) if len(trend.valid_s)]
     if chosen.name == "beats":
         also = also[:1] if len(spo2.valid_s) else []

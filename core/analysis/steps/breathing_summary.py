@@ -136,14 +136,17 @@ def _event_figures(study: Study) -> dict[str, Any]:
     }
 
 
+@derived
+def standing_dips(study: Study) -> Dips:
+    """The dips of SpO2, without those whose own row was rejected."""
+    events, dips = study.events(), spo2_dips(study)
+    refused = events[(events.status == "rejected") & (events.detector == DETECTOR)]
+    refused = refused[np.char.startswith(refused.evidence.astype(str), "SpO2")]
+    return dips.where(np.delete(np.arange(len(dips.onset_s)), _dips_of(refused, dips)[1]))
+
+
 def _oximetry_figures(study: Study) -> dict[str, Any]:
-    spo2, pulse, dips = best_trend(study, "spo2"), best_trend(study, "pulse"), spo2_dips(study)
-    events = study.events()
-    refused = (events.status == "rejected") & (events.detector == DETECTOR)
-    refused &= (events.type == "desaturation") | (
-        (events.type == "respiratory") & np.char.startswith(events.evidence.astype(str), "SpO2")
-    )
-    dips = dips.where(np.delete(np.arange(len(dips.onset_s)), _dips_of(events[refused], dips)[1]))
+    spo2, pulse, dips = best_trend(study, "spo2"), best_trend(study, "pulse"), standing_dips(study)
     time, counted = _counted_time(study, spo2.valid_s), tally(study)
     ends_s = _breathing_resumes_s(counted.counted, dips) if counted.basis else None
     pulse_s = _counted_time(study, pulse.valid_s).spans_s

@@ -44,7 +44,7 @@ def accepts(source: Source) -> bool:
     if _column(table, "spo2") is None or _OF_OTHER_DEVICES & set(map(guess_kind, table.names)):
         return False
     scoring = table.find("event", "type", "stage", "duration") is not None
-    return not scoring and _clock_column(table) is not None
+    return not scoring and (not table.sample or _clock_column(table) is not None)
 
 
 def read(source: Source) -> Contents:
