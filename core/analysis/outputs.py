@@ -46,6 +46,12 @@ def table(study: Study, name: str) -> dict[str, np.ndarray]:
     return found
 
 
+def table_names() -> list[str]:
+    """Of every table that a study can have."""
+    load_steps()
+    return _in_order(_columns)
+
+
 def tables(study: Study) -> dict[str, dict[str, np.ndarray]]:
     """Every table. Run `detectors.analyse` first, so that nothing in them is stale."""
     load_steps()

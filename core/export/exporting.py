@@ -40,11 +40,11 @@ def export_study(
 
     Detections that are due run first, so nothing stale is written. `notices` join the warnings.
     """
-    write = format_named(format).write
+    chosen = format_named(format)
     # Notices name folders, which often bear the patient's name.
     material = Material(analyse(study), anonymous, () if anonymous else notices)
-    with atomic_folder(folder, _sources(study)) as work:
-        write(material, work)
+    with atomic_folder(folder, _sources(study), chosen.optional_files()) as work:
+        chosen.write(material, work)
         return _destinations(work, folder)
 
 
@@ -53,9 +53,12 @@ def write_analysis(study: Study, folder: Path, notices: Sequence[str] = ()) -> l
     from core.storage.packed import packed_signals
     from core.storage.study_file import write_study
 
-    path = folder / STUDY_FILE
-    with ExitStack() as held, atomic_folder(folder, _sources(study)) as work:
-        FORMATS["csv"].write(Material(study, notices=notices), work)
+    path, tables = folder / STUDY_FILE, FORMATS["csv"]
+    with (
+        ExitStack() as held,
+        atomic_folder(folder, _sources(study), tables.optional_files()) as work,
+    ):
+        tables.write(Material(study, notices=notices), work)
         packed = bool(packed_signals(study))
         write_study(work / STUDY_FILE, study, journal.new_revision(), folder, packed)
         with write_errors(path):

@@ -1,6 +1,6 @@
 """What a module in `writers` offers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,3 +14,5 @@ class Format:
     order: int  # in lists
     # Fills an empty folder. No file's name comes from the study, so none can lead out of it.
     write: Callable[[Material, Path], None]
+    # The files that only some studies give, so that one of an earlier export does not stay behind.
+    optional_files: Callable[[], Iterable[str]] = tuple

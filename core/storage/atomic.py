@@ -58,10 +58,13 @@ def atomic_file(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def atomic_folder(folder: Path, protected: Iterable[str | Path] = ()) -> Iterator[Path]:
+def atomic_folder(
+    folder: Path, protected: Iterable[str | Path] = (), outdated: Iterable[str] = ()
+) -> Iterator[Path]:
     """Yields an empty folder. If the block ends well, all its files move into `folder`.
 
-    Otherwise `folder` stays as it was. None of the `protected` files is ever replaced.
+    Otherwise `folder` stays as it was. None of the `protected` files is ever replaced. A file
+    named in `outdated` is removed if no new one takes its place.
     """
     made = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
     work = folder / f".veglia.{secrets.token_hex(4)}{_PART}"
@@ -78,6 +81,9 @@ def atomic_folder(folder: Path, protected: Iterable[str | Path] = ()) -> Iterato
                     _check_replaceable(folder / name)
                     sync(new / name)
             _swap(names, new, old, folder)
+            for left in (folder / name for name in outdated if Path(name) not in names):
+                if not any(same_file(left, other) for other in protected):
+                    remove(left)
             _sync_folder(folder)
             made = []
     finally:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from core.analysis.outputs import table_names
 from core.export.cells import write_delimited
 from core.export.format import Format
 from core.export.material import Material
@@ -13,4 +14,4 @@ def write(material: Material, folder: Path) -> None:
     material.write_summary(folder)
 
 
-FORMAT = Format("csv", "CSV tables", 1, write)
+FORMAT = Format("csv", "CSV tables", 1, write, lambda: [f"{name}.csv" for name in table_names()])

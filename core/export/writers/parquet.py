@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from core.analysis.outputs import table_names
 from core.export.cells import printable
 from core.export.format import Format
 from core.export.material import Material
@@ -43,4 +44,6 @@ def _array(values: np.ndarray) -> Any:
     return pyarrow.array(cells, pyarrow.string() if is_text else None, from_pandas=True)
 
 
-FORMAT = Format("parquet", "Parquet tables", 3, write)
+FORMAT = Format(
+    "parquet", "Parquet tables", 3, write, lambda: [f"{name}.parquet" for name in table_names()]
+)

@@ -88,4 +88,6 @@ def _header(material: Material, rate_hz: float) -> str:
     return f"{line}\n" + ("# Simulated\n" if material.study.value("simulated") else "")
 
 
-FORMAT = Format("wfdb", "WFDB annotations", 6, write)
+FORMAT = Format(
+    "wfdb", "WFDB annotations", 6, write, lambda: [f"{RECORD}.{e}" for e in ("atr", "st", "evt")]
+)

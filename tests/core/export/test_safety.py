@@ -132,6 +132,13 @@ def test_a_source_is_never_overwritten(night, tmp_path, format, name):
     assert contents(tmp_path) == {tmp_path / name: b"the original"}
 
 
+def test_no_file_of_an_earlier_export_stays_to_pass_for_a_new_one(night, tmp_path):
+    export_study(night, tmp_path, "wfdb")
+    (tmp_path / "mine.txt").touch()
+    export_study(make_study(beats_s=[1, 2]), tmp_path, "wfdb")
+    assert {path.name for path in tmp_path.iterdir()} == {"mine.txt", "study.atr", "study.hea"}
+
+
 def test_a_name_leads_nowhere_outside_the_folder(night, tmp_path):
     study = SetValue("name", "../../escaped").apply(night)
     folder = tmp_path / "a" / "b"
