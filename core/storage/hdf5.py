@@ -15,6 +15,7 @@ from core.storage.atomic import cause_of
 MAX_STORED_BYTES = 2**30  # of one column, or of all the JSON values, when unpacked
 _MAX_PADDED_BYTES = 2**26
 _CHUNK_BYTES = 2**19
+_NUL = b"\xc0\x80"  # as modified UTF-8 spells it: HDF5 takes a zero byte for the end of a text
 _FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
 
 
@@ -151,12 +152,12 @@ def _encoded(texts: list[bytes]) -> np.ndarray:
     width = max(map(len, texts), default=0) or 1
     if len(texts) == 1 or width * len(texts) <= _MAX_PADDED_BYTES:
         return np.array(texts, h5py.string_dtype("utf-8", width))
-    return np.array([text.replace(b"\0", b" ") for text in texts], h5py.string_dtype())
+    return np.array(texts, h5py.string_dtype())
 
 
 def _utf8(text: object) -> bytes:
-    return str(text).encode(errors="surrogatepass")
+    return str(text).encode(errors="surrogatepass").replace(b"\0", _NUL)
 
 
 def _text(data: bytes) -> str:
-    return data.decode(errors="surrogatepass")
+    return data.replace(_NUL, b"\0").decode(errors="surrogatepass")

@@ -85,6 +85,8 @@ def parse_position(study: Study, text: str) -> float:
         raise UserError(f"'{text}' is neither a time like 23:40 or 1:05:30 nor an epoch number.")
     time_s = int(parts[1]) * 3600 + int(parts[2]) * 60 + float((parts[3] or "0").replace(",", "."))
     if start := wall_time(study, 0):
+        if time_s > DAY_S:
+            raise UserError(f"{text} is no time of day.")
         wanted = time_s
         time_s = (wanted - int(seconds_of_day(start))) % DAY_S - start.microsecond / 1e6
         shown = seconds_of_day(wall_time(study, time_s) or start)
