@@ -25,6 +25,10 @@ _SHARED_OPTIONS = {
 }
 
 
+class UnforeseenDamageError(InputError):
+    """A reader failed without naming a cause. The fuzzer counts this as a fault."""
+
+
 @dataclass(frozen=True)
 class Reader:
     """A module in `core.formats.readers` offers one of these as `READER`."""
@@ -64,7 +68,7 @@ def read_file(path: Path, options: Mapping[str, str] | None = None) -> Contents:
         raise InputError(path, "There is not enough memory to read it.") from None
     except Exception as error:  # damage that no reader foresaw is still the file's, not a crash
         cause = f"It seems damaged, or is laid out in an unknown way ({error!r:.200})."
-        raise InputError(path, cause) from error
+        raise UnforeseenDamageError(path, cause) from error
     return contents
 
 
@@ -104,6 +108,8 @@ def _unknown_cause(source: Source) -> str:
         return "The file is empty: it holds only blank lines."
     names = ", ".join(sorted((reader.name for reader in readers()), key=str.casefold))
     columns = ", ".join(quoted(name, 20) for name in source.table.names[:8] if name)
+    if source.text_head and len(source.text_head.strip().splitlines()) == 1:
+        return "It holds one line, and no rows of data. Export it again."
     if columns:
         return (
             f"None of its columns ({columns}) is known. A beats table needs time_s, a stages "

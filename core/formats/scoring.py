@@ -1,5 +1,6 @@
 """Sorts a file's labelled times into stages, events, lights and beats."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -84,20 +85,24 @@ def _is_stage(entry: Entry, has_stages: bool) -> bool:
 
 def events_of(reading: Reading, entries: Sequence[Entry], labels_are_types: bool = False) -> Events:
     counts = Counter(entry.label for entry in entries)
-    types, subtypes, texts = [], [], []
+    types, subtypes, texts, statuses = [], [], [], []
     for entry in entries:
         duration_s, label = entry.duration_s, entry.label
         name, colon, remark = label.partition(": ")
+        status = entry.status.lower() if entry.status.lower() in EVENT_STATUSES else "accepted"
         if not (colon and name.split(" ")[0] in EVENT_TYPES):  # not as Veglia exports a remark
             name, remark = label, label
+        if proposal := re.fullmatch(r"(.*)[:,] proposed", label):
+            status, remark = "proposed", re.sub(r"(^|[:,] )proposed$", "", remark)
+            name = proposal[1] if name == label else name
+        statuses.append(status)
         known = event_type_of(name, labels_are_types or duration_s >= 3)
         is_name = (
             len(label) <= _LONGEST_TYPE and label.isprintable() and not (colon or lights_of(label))
         )
-        is_type = label and (
-            labels_are_types or (is_name and (duration_s > 0 or counts[label] > 2))
-        )
-        event_type, subtype = known or (label if is_type else "note", "")
+        recurs = duration_s > 0 or counts[label] > 2
+        is_type = (recurs or label.isidentifier()) if labels_are_types else (recurs and is_name)
+        event_type, subtype = known or (name if name and is_type else "note", "")
         types.append(event_type)
         subtypes.append(entry.subtype or subtype)
         texts.append(entry.text or ("" if remark == event_type else remark))
@@ -109,9 +114,7 @@ def events_of(reading: Reading, entries: Sequence[Entry], labels_are_types: bool
         duration_s=durations.clip(min=0),
         type=types,
         subtype=subtypes,
-        status=[
-            s if (s := entry.status.lower()) in EVENT_STATUSES else "accepted" for entry in entries
-        ],
+        status=statuses,
         text=texts,
         channel=[entry.channel for entry in entries],
     )

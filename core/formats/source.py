@@ -9,7 +9,15 @@ from core.formats.reading import Reading
 from core.formats.tables.delimited import text_table
 from core.formats.tables.sheet import is_workbook, sheet_table
 from core.formats.tables.table import Table
-from core.formats.text import declared_encoding, is_text, is_utf8, legacy_encoding, quoted
+from core.formats.text import (
+    declared_encoding,
+    is_flawed_utf8,
+    is_text,
+    is_utf8,
+    legacy_encoding,
+    quoted,
+    xml_encoding,
+)
 
 _HEAD_BYTES = 2**17
 
@@ -73,12 +81,15 @@ class Source(Reading):
             return declared
         if is_utf8(data):
             return "utf-8"
-        if given := self.options.get("encoding"):
+        if given := self.options.get("encoding") or xml_encoding(self.head):
             try:
                 b"a".decode(given, "replace")
             except (LookupError, ValueError):
                 raise self.error(f"{quoted(given)} is no encoding. Give one like cp1252.") from None
             return codecs.lookup(given).name
+        if is_flawed_utf8(data):
+            self.warn("Some bytes of its text are not UTF-8, and are shown as \ufffd.")
+            return "utf-8"
         likeliest = legacy_encoding(data)
         choices = {likeliest: likeliest} | {
             "cp1252": "Windows Western (cp1252)",

@@ -28,6 +28,16 @@ def declared_encoding(head: bytes) -> str | None:
     return None
 
 
+def xml_encoding(head: bytes) -> str | None:
+    """The code page that an XML declaration names."""
+    match = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", head)
+    try:
+        b"a".decode(match[1].decode() if match else "utf-8")
+    except (LookupError, ValueError):
+        return None
+    return match[1].decode() if match and not match[1].lower().startswith(b"utf") else None
+
+
 def is_utf8(data: bytes) -> bool:
     """Whether the bytes are UTF-8, which may be cut inside their last character."""
     try:
@@ -36,6 +46,13 @@ def is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def is_flawed_utf8(data: bytes) -> bool:
+    """Whether good characters of several bytes outnumber the stray bytes."""
+    text = data[: 2**20].decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray > 0
 
 
 def legacy_encoding(data: bytes) -> str:
@@ -53,7 +70,7 @@ def legacy_encoding(data: bytes) -> str:
 
 
 def is_text(text: str) -> bool:
-    return len(_CONTROL.findall(text.rstrip("\0"))) <= len(text) // 200
+    return len(_CONTROL.findall(text.rstrip("\0"))) <= len(text) // 200 + 2 * ("\n" in text)
 
 
 def decode_field(data: bytes) -> str:

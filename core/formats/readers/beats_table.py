@@ -121,7 +121,7 @@ def _time_column(table: Table) -> int | None:
     others = [
         i for pattern in (_SAMPLE, _TIME) for i, k in enumerate(table.keys) if pattern.fullmatch(k)
     ]
-    unnamed = [0] if not table.has_header and _label_column(table) == 1 else []
+    unnamed = [0] if len(table.names) == 2 and _label_column(table) == 1 else []
     return next(iter(stated + others + unnamed), None)
 
 

@@ -38,8 +38,8 @@ def read(source: Source) -> Contents:
     kept = values > 0
     if not kept.any():
         raise source.error("It lists no intervals.")
-    if skipped := np.count_nonzero(values <= 0):
-        source.warn(f"{skipped} of its values are 0 or less, and were left out.")
+    if skipped := np.count_nonzero(~kept):
+        source.warn(f"{skipped} of its values are empty, 0 or less, and were left out.")
     named = None if column is None else _NAME.fullmatch(table.keys[column])
     rr_s = values[kept] / (1000 if _unit(source, named[1] if named else "", values) == "ms" else 1)
 
@@ -54,7 +54,7 @@ def read(source: Source) -> Contents:
         contents = replace(contents, start=times.first(-rr_s[0]), dated=times.start is not None)
     elif timed is not None:
         clock_s = table.numbers(timed)[kept]
-        if np.nanmedian(np.diff(clock_s, append=np.inf)) > 100:
+        if np.count_nonzero(np.diff(clock_s) > 100) > len(clock_s) / 2:
             clock_s = clock_s / 1000
     time_s, gaps = _beat_times(rr_s, clock_s)
     if len(gaps):

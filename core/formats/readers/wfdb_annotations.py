@@ -17,7 +17,7 @@ from core.study.contents import Contents
 from core.study.rows import EPOCH_S, Beats
 
 _FORMAT = "WFDB annotations"
-_SUFFIXES = (".atr", ".qrs", ".apn", ".ecg", ".st", ".ann")
+_SUFFIXES = (".atr", ".qrs", ".apn", ".ecg", ".st", ".ann", ".evt")
 _MARKS = {
     "~": "Signal quality changes",
     "|": "Isolated QRS-like artefact",
@@ -30,6 +30,7 @@ _MARKS = {
 }
 _STAGE_NOTE = re.compile(r"(W|R|[1-4]|MT?|\?)((?: [A-Z]{1,3})*)")  # `2 OA`: a stage and its events
 _TIMED_NOTE = re.compile(r"((?:SLEEP|MCAP)-\S+) (\d+) .*")  # `SLEEP-S2 30 S2 ROC-A2`
+_LASTING_NOTE = re.compile(r"(.*) \((\d+\.\d+) s\)")  # as Veglia exports an event
 
 
 def accepts(source: Source) -> bool:
@@ -84,6 +85,8 @@ def _entries(found: Annotations, time_s: Floats, is_beat: np.ndarray) -> list[En
             entries.append(Entry(round(onset_s), 0.0, f"Sleep stage {note[1]}"))
         elif note := _TIMED_NOTE.fullmatch(text):
             entries.append(Entry(onset_s, float(note[2]) or EPOCH_S, note[1]))
+        elif note := _LASTING_NOTE.fullmatch(text):
+            entries.append(Entry(onset_s, float(note[2]), note[1]))
         elif found.symbol[row] == "+" and text.startswith("("):
             entries.append(Entry(onset_s, 0.0, f"Rhythm: {text[1:]}"))
         elif label := text or _MARKS.get(found.symbol[row]):

@@ -69,6 +69,9 @@ def read_timing(source: Source, columns: Columns, only_stages: bool) -> Timing:
         return _by_epoch(table.numbers(columns.epoch), duration_s, epoch_s, start)
     lone = next(c for c in (columns.time, columns.end, columns.duration) if c is not None)
     values = _seconds(source, lone)
+    if lone == columns.time and _groups_thousands(table.texts(lone), values, duration_s):
+        source.warn("The mark in its onsets was read as grouping thousands.")
+        values = np.round(values * 1000)
     if columns.time is not None and columns.end is not None:
         lengths_s = np.nan_to_num(_seconds(source, columns.end) - values)
         return Timing(values, np.where(duration_s > 0, duration_s, lengths_s), start)
@@ -88,6 +91,12 @@ def read_timing(source: Source, columns: Columns, only_stages: bool) -> Timing:
     ends_s = np.cumsum(values) if meaning == "duration" else values
     ends_s = np.where(np.abs(ends_s - ends_s.round()) < 0.02, ends_s.round(), ends_s)
     return Timing(np.r_[0, ends_s[:-1]], np.diff(ends_s, prepend=0), start)
+
+
+def _groups_thousands(cells: list[str], onset_s: Floats, duration_s: Floats) -> bool:
+    """Onsets like 1,089 are not decimals if the rows would then all lie on top of each other."""
+    grouped = all(re.fullmatch(r"[1-9]\d?[.,]\d{3}", cell) for cell in cells)
+    return grouped and len(cells) > 3 and bool(np.ptp(onset_s) < duration_s.sum() / 4)
 
 
 def _meaning(source: Source, columns: Columns, values: Floats) -> str:

@@ -16,6 +16,7 @@ from core.formats.tables.layout import (
     Layout,
     find_layout,
     find_separator,
+    is_comment,
     split_lines,
 )
 from core.formats.tables.table import Cells, Table
@@ -66,7 +67,7 @@ class ListCells:
             if not line % 50_000:
                 progress.report(0.0)
                 limits.check_count(reading.path, line * width, limits.MAX_CELLS, "cells or more")
-            if not row or row[0].startswith(COMMENT_MARKS) or row in (header, layout.names):
+            if not row or is_comment(row[0]) or row in (header, layout.names):
                 continue
             if len(row) != width:
                 if len(row) > width:
@@ -118,7 +119,7 @@ class _ArrowCells:
             data += separator.encode() * (width - 1 - last_line.count(separator.encode()))
 
         def on_irregular_row(row: Any) -> str:
-            ignorable = not row.text.strip(" \t;,") or row.text.startswith(COMMENT_MARKS)
+            ignorable = not row.text.strip(" \t;,") or is_comment(row.text)
             return "skip" if ignorable else "error"
 
         names = [str(column) for column in range(width)]

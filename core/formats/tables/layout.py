@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from core.formats.text import key
+from core.formats.tables.numbers import MISSING
+from core.formats.text import key, plain
 
 SPACES = " "  # as a separator: any run of white space
 NO_SEPARATOR = "\x1f"
@@ -21,6 +22,7 @@ _VALUE = re.compile(
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?(\d+:\d\d:|\d{1,3}\.)?\d+(,\d+([eE][-+]?\d+)?)?")
 _ONE_CELL = re.compile(r"(?<!\S)(\d+:[\d:]+ [ap]m|(sleep )?stage [\dWRN?]\d?)(?!\S)", re.I)
+_SHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A)")
 _UNIT = re.compile(r"[\[(].*[\])]|m?s|sec|seconds|min|[muµ]?v|hz|bpm|%|m?g|hh:mm:ss|[-=+]*", re.I)
 
 
@@ -35,6 +37,10 @@ class Layout:
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number, a time or a date."""
     return len(cell) < 64 and _VALUE.fullmatch(cell) is not None
+
+
+def is_comment(text: str) -> bool:
+    return text.startswith(COMMENT_MARKS) and not _SHEET_ERROR.match(text)
 
 
 def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -55,7 +61,7 @@ def find_separator(lines: list[str]) -> str:
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip())):
         return declared[1] if declared[1] != '"' else ","
     filled = [line.strip(" ") for line in lines if line.strip(" \t,;")]
-    filled = [line for line in filled if not line.startswith(COMMENT_MARKS)]
+    filled = [line for line in filled if not is_comment(line)]
     bare = [re.sub(r'"[^"]*"', "q", line) for line in filled]
     body = bare[len(bare) // 2 :]
     if not body:
@@ -95,17 +101,16 @@ def _decimal_commas(body: list[str], header: str) -> bool:
         return False
     if len(words) < len(body) or all(len(line.split()) > 1 for line in body):
         return "," not in header or len(words) < 0.8 * len(body)
-    if re.fullmatch(r"[^,]*\S,[^,]+|[^,]+, \S+", header) and len(header.split()) < 5:
-        return False
-    if header or not all(re.fullmatch(r"\d+,\d", word) for word in words):
-        return True
-    wholes = [int(word.split(",")[0]) for word in words]
-    return len(wholes) < 2 or min(b - a for a, b in pairwise(wholes)) < 5
+    if len(words) > 2 and all(re.fullmatch(r"\d+,\d", word) for word in words):
+        steps = {b - a for a, b in pairwise(int(word.split(",")[0]) for word in words)}
+        if min(steps) >= 5 or (steps == {1} and not header):  # times or epochs, and a code
+            return False
+    return not (re.fullmatch(r"[^,]*\S,[^,]+|[^,]+, \S+", header) and len(header.split()) < 5)
 
 
 def find_layout(rows: list[list[str]], lines: list[str]) -> Layout:
     """`rows` are the cells of `lines`. Data begin where the columns of numbers and times do."""
-    filled = [i for i, row in enumerate(rows) if row and not row[0].startswith(COMMENT_MARKS)]
+    filled = [i for i, row in enumerate(rows) if row and not is_comment(row[0])]
     if not filled:
         return Layout([line for line in lines if line.strip()], [], len(rows), [])
     body = [rows[i] for i in filled[len(filled) // 2 :]]
@@ -133,18 +138,39 @@ def find_layout(rows: list[list[str]], lines: list[str]) -> Layout:
 
     above = [i for i in range(first) if rows[i]]
     units: list[str] = []
-    if len(above) > 1 and all(map(_UNIT.fullmatch, rows[above[-1]])):
+    if len(above) > 1 and _holds_units(rows[above[-1]], rows[above[-2]]):
         units = rows[above.pop()]
+    elif valued and len(above) > 1 and _is_flawed_data(rows[above[-1]], rows[above[-2]], body):
+        first = above.pop()
     names = _names(rows[above[-1]], width) if above else []
     if names:
         above.pop()
     for column, unit in enumerate(units[: len(names)]):
-        if key(unit):
+        if key(unit) and not plain(names[column]).endswith(f" {plain(unit)}"):
             names[column] += f" [{unit.strip('[]()')}]"
     sample = [rows[i] for i in filled if i >= first]
     columns = len(names) or max(map(len, sample), default=0)
     names += [""] * (max(columns, width) - len(names))
     return Layout([lines[i].strip() for i in above], names, first, sample)
+
+
+def _holds_units(row: list[str], header: list[str]) -> bool:
+    known = [bool(_UNIT.fullmatch(cell)) for cell in row if cell]
+    return all(known) or (len(header) >= len(row) and sum(known) >= len(known) / 2 > 0.5)
+
+
+def _is_flawed_data(row: list[str], above: list[str], body: list[list[str]]) -> bool:
+    """Whether a row under a header is data, though its first number is missing or misspelled."""
+    if len(above) < len(row) or is_comment(above[0]) or any(map(is_value, above)):
+        return False
+    if len(above) == len(row) and (
+        row[0].lower() in {*MISSING, "inf"} or _SHEET_ERROR.match(row[0])
+    ):
+        return True
+    return any(
+        is_value(cell) or (cell and any(cell in other[column : column + 1] for other in body))
+        for column, cell in enumerate(row)
+    )
 
 
 def _names(row: list[str], width: int) -> list[str]:

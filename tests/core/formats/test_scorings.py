@@ -158,6 +158,15 @@ def test_short_event_types_are_not_taken_for_stages(tmp_path, types):
     assert (found.events.type.tolist(), len(found.stages)) == (types, 0)
 
 
+def test_an_exported_proposal_is_still_a_proposal(tmp_path):
+    text = (
+        "onset\tduration\ttrial_type\n5\t12\tapnea central: proposed\n9\t3\tsnore: loud, proposed\n"
+    )
+    events = read_file(text_file(tmp_path, text)).events
+    assert (events.type.tolist(), events.text.tolist()) == (["apnea", "snore"], ["", "loud"])
+    assert set(events.status) == {"proposed"}
+
+
 @pytest.mark.parametrize("entity", ['"ha"', 'SYSTEM "beside.txt"'])
 def test_xml_expands_no_entities(tmp_path, entity):
     text_file(tmp_path, "private", "beside.txt")

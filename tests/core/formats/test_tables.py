@@ -7,6 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from core.errors import InputError
 from core.formats import read_file
 from core.formats.dates import parse_moment
 from core.formats.reading import Reading
@@ -54,6 +55,40 @@ def test_respellings_with_either_engine(tmp_path, monkeypatch, way, large_bytes)
     monkeypatch.setattr(delimited, "LARGE_BYTES", large_bytes)
     for name, text in TABLES.items():
         assert essence(text_file(tmp_path, RESPELLINGS[way](text), name)) == clean[name], name
+
+
+@pytest.mark.parametrize("cell", ["", "NaN", "n/a"])
+def test_a_first_row_without_its_number_is_not_taken_for_the_header(tmp_path, cell):
+    text = BEAT_LISTS["beats.csv"].replace("0.0,", f"{cell},", 1)
+    found = read_file(text_file(tmp_path, text))
+    assert (len(found.beats), found.warnings) == (40, ("1 rows have no time and were left out.",))
+
+
+def test_a_spreadsheet_error_is_no_comment(tmp_path):
+    with pytest.raises(InputError, match="Line 2"):
+        read_file(text_file(tmp_path, HYPNOGRAMS["stages.csv"].replace("0,", "#DIV/0!,", 1)))
+
+
+@pytest.mark.parametrize("header", ["", "onset_s , stage\n", "onset_s,stage\ns,\n"])
+def test_a_time_and_a_code_are_not_one_decimal_number(tmp_path, header):
+    text = header + lines(f"{30 * n},{n // 4}" for n in range(12))
+    assert read_file(text_file(tmp_path, text)).stages.stage[::4].tolist() == ["W", "N1", "N2"]
+
+
+def test_onsets_that_all_group_thousands(tmp_path):
+    text = "onset_s;duration_s;type\n" + lines(f"{n}.089;20;apnea" for n in range(1, 6))
+    assert read_file(text_file(tmp_path, text)).events.onset_s[:2].tolist() == [1089, 2089]
+
+
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_bytes("onset,stage,note\n0,Éveil,\n30,Éveil,".encode() + b"\xe9\n")
+    assert read_file(path).stages.stage.tolist() == ["W", "W"]
+
+
+def test_xml_is_read_in_the_code_page_that_it_declares(tmp_path):
+    text = SCORINGS["nsrr.xml"].replace("UTF-8", "windows-1251").replace("ABDO RES", "Поток")
+    assert read_file(text_file(tmp_path, text, "a.xml", "cp1251")).events.channel[0] == "Поток"
 
 
 def workbook(path, **sheets):
