@@ -9,6 +9,7 @@ from core.sound.frames import FRAME_HZ
 # A sound's weight is the area by which it tops the threshold, in thresholds times seconds.
 _FAINT, _CLEAR, _CLEAR_ALONE, _CERTAIN = 0.028, 0.085, 0.2, 1.0
 _LONG_SILENCE_FRAMES = 9 * FRAME_HZ
+_SPILL_FRAMES = 5
 
 
 def find_sounds(score: Floats) -> Ints:
@@ -33,7 +34,15 @@ def find_sounds(score: Floats) -> Ints:
     silences = spans.complement(runs[clear].astype(float), 0, len(score))
     silences = silences[silences[:, 1] - silences[:, 0] >= _LONG_SILENCE_FRAMES]
     runs = runs[(weight > _FAINT) & (length >= 4)]
-    return runs[~spans.touches(silences, runs[:, 0], runs[:, 1])]
+    return _without_spill(runs[~spans.touches(silences, runs[:, 0], runs[:, 1])], score)
+
+
+def _without_spill(runs: Ints, score: Floats) -> Ints:
+    """Smoothing widens a sound, the more the louder it is, which would shorten every pause."""
+    inward = np.array([1, -1])
+    inside = np.clip(runs - [0, 1] + _SPILL_FRAMES * inward, runs[:, :1], runs[:, 1:] - 1)
+    spill = np.rint(2 * np.log2(score[inside].clip(min=1))).astype(int)
+    return runs + inward * np.minimum(spill, np.minimum(np.diff(runs) // 3, _SPILL_FRAMES))
 
 
 def _strays(runs: Ints, weight: Floats, frames: int) -> Bools:

@@ -16,6 +16,7 @@ NO_BREATH, NO_SIGNAL = "no_breath", "no_signal"
 SHOWN_S = 60.0
 
 _SETTLED_S = 6.0  # by then a sound is known not to be a change of background
+_ENDED_S = 0.3  # a sound that goes on is reported as ending up to this much earlier
 _GRACE_S = 1.5  # how long a sound that has only begun may hold an alarm back
 _RECOVERY_S = 10.0  # to hear a breath once the signal is back
 
@@ -31,6 +32,10 @@ class Alarm:
     raised_s: float
     cause: str
     acknowledged_s: float | None = None
+
+    @property
+    def title(self) -> str:
+        return self.kind.replace("_", " ").upper()
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,7 @@ class Watch:
         ends_s = ends_s[ends_s > before_s - 2 * _SETTLED_S]
         self._breath_s = ends_s[ends_s < now_s - _SETTLED_S].max(initial=self._breath_s)
         latest_s = ends_s.max(initial=self._breath_s)
-        ended_s = ends_s[ends_s < heard.duration_s - 0.1].max(initial=self._breath_s)
+        ended_s = ends_s[ends_s < heard.duration_s - _ENDED_S].max(initial=self._breath_s)
 
         raised_s = [alarm.raised_s for alarm in self.reading.alarms if alarm.kind == NO_BREATH]
         if raised_s and self._breath_s > raised_s[-1]:

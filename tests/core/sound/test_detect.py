@@ -139,3 +139,8 @@ def test_rate_on_real_recordings(data):
 def test_real_heart_sounds_give_no_rate(data, number):
     path = data / f"breath-sounds/heart-only/heart_{number}.wav"
     assert detect(*soundfile.read(path), DEFAULT).breaths_per_min is None
+
+
+def test_a_pause_cut_out_of_loud_breaths_keeps_its_length():
+    result = detect(breathing(60, pauses=[(22.5, 33)]), RATE_HZ, DEFAULT)
+    assert result.pauses == pytest.approx(np.array([[22.5, 33]]), abs=0.2)
