@@ -63,6 +63,11 @@ def tables(study: Study) -> dict[str, dict[str, np.ndarray]]:
     return {name: table for name, table in found.items() if table}
 
 
+def section_names() -> list[str]:
+    load_steps()
+    return _in_order(_sections)
+
+
 def section(study: Study, name: str) -> dict[str, Any]:
     return _plain(_gather(study, _sections, name))
 
@@ -74,10 +79,9 @@ def warnings(study: Study) -> list[str]:
 
 def summary(study: Study) -> dict[str, Any]:
     """Plain JSON values, None where one cannot be computed."""
-    load_steps()
     return {
         "version": __version__,
-        **{name: section(study, name) for name in _in_order(_sections)},
+        **{name: section(study, name) for name in section_names()},
         "settings": {name: Section.ALL[name].json_of(study) for name in sorted(Section.ALL)},
         "warnings": warnings(study),
     }

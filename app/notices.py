@@ -1,0 +1,44 @@
+"""What the notice bar says about the open study, the most urgent first."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from core.analysis.steps.detection import detection_notices
+from widgets.notice_bar import Notice
+
+if TYPE_CHECKING:
+    from app.window import Window
+
+
+def study_notices(window: "Window") -> list[Notice]:
+    session = window.session
+    study, document = session.study, session.document
+    notices = []
+    if problem := document.journal_problem:
+        notices.append(Notice(problem, "Save as…", window.saving.save_as))
+    for recording in study.recordings:
+        if recording.missing:
+            text = f"The signals of {recording.name} cannot be read. Your work is whole."
+            notices.append(Notice(text, "Locate…", partial(window.files.locate, recording.id)))
+    for title in session.detecting.stopped.values():
+        notices.append(
+            Notice(
+                f"{title}: it was stopped, so results are missing or out of date.",
+                "Run it",
+                session.detecting.resume,
+            )
+        )
+    notices += map(Notice, document.notices)
+    if study.value("simulated"):
+        notices.append(Notice("This night is simulated: it is no real person's."))
+    for recording in study.recordings:
+        assumed = {
+            str(found): found for found in window.files.assumptions.get(recording.source.path, ())
+        }
+        for warning in recording.warnings:
+            if found := assumed.get(warning):
+                change = partial(window.files.read_otherwise, recording.id, found)
+                notices.append(Notice(f"{recording.name}: {found.text}", "Change…", change))
+            else:
+                notices.append(Notice(f"{recording.name}: {warning}"))
+    return [*notices, *map(Notice, detection_notices(study))]

@@ -1,0 +1,247 @@
+"""Opening files in the window. An open study stays untouched until the new one has loaded."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox
+
+from app.demo_night import demo_files
+from app.inputs import choices_of
+from core.analysis.options import settings_edit
+from core.errors import AmbiguousInputError, InputError, UserError
+from core.opening import Opened, open_files
+from core.storage.atomic import same_file
+from core.storage.document import Document
+from core.storage.loading import is_study_file
+from core.storage.sources import SourceChangedError, locate_source
+from core.study import Assumption, Edit, Study
+from core.study.edit import apply_changes
+from core.study.edits import remove_recording
+from widgets import preferences
+from widgets.dialogs.question import QuestionDialog
+from widgets.text import message_box
+
+if TYPE_CHECKING:
+    from app.window import Window
+
+
+@dataclass(frozen=True)
+class Request:
+    paths: Sequence[Path]
+    adding: bool  # to the open study
+    options: Mapping[str, str] = field(default_factory=dict)  # as on the command line
+    unordered: bool = False  # picked or dropped together, so that the first is not special
+    answers: Mapping[Path, Mapping[str, str]] = field(default_factory=dict)
+
+    def answered(self, path: Path, option: str, answer: str) -> "Request":
+        own = {**self.answers.get(path, {}), option: answer}
+        return replace(self, answers={**self.answers, path: own})
+
+
+class Opening:
+    def __init__(self, window: "Window") -> None:
+        self._window = window
+        self._queue: list[Request] = []
+        self._reading = False
+        self.assumptions: dict[str, list[Assumption]] = {}  # by the file's absolute path
+
+    @property
+    def folder(self) -> Path:
+        """Where a file dialog starts."""
+        window = self._window
+        if window.has_study and window.session.document.path:
+            return window.session.document.path.parent
+        return Path(preferences.get("folder") or Path.home())
+
+    def browse(self, title: str) -> list[Path]:
+        kinds = (
+            "All files (*);;Veglia studies (*.veglia);;EDF and BDF (*.edf *.bdf *.rec);;"
+            "WFDB (*.hea *.atr *.qrs);;Tables (*.csv *.tsv *.txt *.xlsx)"
+        )
+        return [
+            Path(name)
+            for name in QFileDialog.getOpenFileNames(self._window, title, str(self.folder), kinds)[
+                0
+            ]
+        ]
+
+    def open(
+        self,
+        paths: Sequence[Path],
+        options: Mapping[str, str] | None = None,
+        unordered: bool = False,
+    ) -> None:
+        """Open a study, or files as a new one."""
+        self.submit(Request([path.absolute() for path in paths], False, options or {}, unordered))
+
+    def add(self, paths: Sequence[Path], options: Mapping[str, str] | None = None) -> None:
+        """Add files to the open study. A study among them is opened instead."""
+        adding = not any(path.suffix.lower() == ".veglia" for path in paths)
+        self.submit(Request([path.absolute() for path in paths], adding, options or {}, True))
+
+    def open_demo(self, hours: float = 8, seed: int = 0) -> None:
+        self._window.jobs.run(
+            "Simulating the demo night", partial(demo_files, hours, seed), self.open
+        )
+
+    def submit(self, request: Request) -> None:
+        """One at a time: each is read against the study as the last one left it."""
+        if request.paths:
+            self._queue.append(request)
+            self._next()
+
+    def read_otherwise(self, recording_id: str, assumption: Assumption) -> None:
+        """Ask again how a file is to be read, and put that reading in its place."""
+        session = self._window.session
+        recordings = session.study.recordings
+        path = Path(session.study.recording(recording_id).source.path)
+        answers = {Path(r.source.path): r.source.options for r in recordings}
+
+        def answered(answer: str) -> None:
+            if recording_id == recordings[0].id:
+                request = Request(list(answers), False, answers=answers)
+            else:
+                session.edit(remove_recording, recording_id)
+                request = Request([path], True, answers=answers)
+            self.submit(request.answered(path, assumption.option, answer))
+
+        self._ask(path, assumption, answered)
+
+    def locate(
+        self, recording_id: str, path: Path | None = None, accept_changed: bool = False
+    ) -> None:
+        session = self._window.session
+        study = session.study
+        if path is None:
+            name, _ = QFileDialog.getOpenFileName(
+                self._window, f"Locate {study.recording(recording_id).name}", str(self.folder)
+            )
+            return self.locate(recording_id, Path(name)) if name else None
+
+        def failed(error: UserError) -> None:
+            box = message_box(self._window, "That is not the study's file", str(error))
+            box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            if isinstance(error, SourceChangedError):
+                box.addButton("Use it anyway", QMessageBox.ButtonRole.AcceptRole)
+                box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+                box.accepted.connect(lambda: self.locate(recording_id, path, True))
+            box.open()
+
+        def found(edit: Edit) -> None:
+            session.document.notices.clear()
+            session.commit(edit)
+
+        session.jobs.run(
+            f"Reading {path.name}",
+            partial(locate_source, study, recording_id, path, accept_changed),
+            found,
+            failed,
+        )
+
+    def _next(self) -> None:
+        if self._reading or not self._queue:
+            return
+        window, request = self._window, self._queue.pop(0)
+        if request.adding and not window.has_study:
+            request = replace(request, adding=False)
+        present = window.session.document.path if window.has_study else None
+        if (
+            present
+            and not request.adding
+            and (others := [p for p in request.paths if not same_file(p, present)]) != request.paths
+        ):
+            window.status.say(f"{present.name} is open already.")
+            self.add(others, request.options)
+            return
+        self._reading = True
+        study = window.session.study if request.adding else Study()
+        window.jobs.run(
+            f"Opening {request.paths[0].name}",
+            partial(_read, request, study),
+            partial(self._loaded, request),
+            partial(self._failed, request),
+            self._ended,
+        )
+
+    def _ended(self) -> None:
+        self._reading = False
+        self._next()
+
+    def _failed(self, request: Request, error: UserError) -> None:
+        if isinstance(error, AmbiguousInputError):
+            question = Assumption(error.cause, error.option, "", error.choices)
+            self._ask(error.path, question, partial(self._retry, request, error.path, error.option))
+        else:
+            self._window.show_error("It cannot be opened", str(error))
+
+    def _loaded(self, request: Request, read: Opened | Path) -> None:
+        if isinstance(read, Path):
+            self._replace_study(lambda: self._open_study(request, read))
+            return
+        for path, found in read.assumptions:
+            if found.ask and found.option not in request.answers.get(path, {}):
+                self._ask(path, found, partial(self._retry, request, path, found.option))
+                return
+        for path in request.paths:
+            self.assumptions[str(path.resolve())] = [
+                found for of, found in read.assumptions if of == path
+            ]
+        if not read.edit.apply(Study()).value("simulated"):
+            preferences.put("folder", str(request.paths[0].parent))
+        if request.adding:
+            self._window.session.commit(read.edit)
+        else:
+            self._replace_study(
+                lambda: self._window.show_document(Document(read.edit.apply(Study())))
+            )
+
+    def _replace_study(self, replace_it: Callable[[], object]) -> None:
+        if self._window.saving.may_close(lambda: self._replace_study(replace_it)):
+            replace_it()
+
+    def _open_study(self, request: Request, path: Path) -> None:
+        window = self._window
+
+        def loaded(document: Document) -> None:
+            window.show_document(document)
+            others = [other for other in request.paths if other != path]
+            self.submit(replace(request, paths=others, adding=True))
+
+        window.jobs.run(
+            f"Opening {path.name}",
+            partial(Document.open, path),
+            loaded,
+            ended=window.saving.keep_after_all,
+            cancellable=False,
+        )
+
+    def _retry(self, request: Request, path: Path, option: str, answer: str) -> None:
+        self.submit(request.answered(path, option, answer))
+
+    def _ask(self, path: Path, question: Assumption, answered: Callable[[str], object]) -> None:
+        dialog = QuestionDialog(self._window, path, question)
+        dialog.ask(lambda: answered(dialog.answer))
+
+
+def _read(request: Request, study: Study) -> Opened | Path:
+    """The edit that adds the files, or the path of the study that is among them."""
+    studies = [path for path in request.paths if is_study_file(path)]
+    if len(studies) > 1:
+        raise InputError(studies[1], "A window shows one study. Open them one at a time.")
+    if studies:
+        return studies[0]
+    choices = choices_of(request.options)
+    settings = settings_edit(study, choices.settings).changes if choices.settings else []
+    opened = open_files(
+        apply_changes(study, settings),
+        request.paths,
+        choices.reading,
+        channel_kinds=choices.channel_kinds,
+        answers=request.answers,
+        fullest_first=request.unordered,
+    )
+    return replace(opened, edit=replace(opened.edit, changes=[*settings, *opened.edit.changes]))

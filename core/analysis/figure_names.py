@@ -1,0 +1,75 @@
+"""The summary's keys and values as people read them."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+_UNITS = {
+    "per_min": "/min",
+    "per_h": "/h",
+    "pct": "%",
+    "ms2": "ms²",
+    "ms": "ms",
+    "min": "min",
+    "bpm": "/min",
+    "ppm": "ppm",
+    "deg": "°",
+    "hz": "Hz",
+    "nu": "n.u.",
+    "s": "s",
+    "h": "h",
+}
+_CAPITALS = (
+    "ahi dfa ecg hf hr hrv lf n1 n2 n3 nn nrem odi3 odi4 ppg psqi rem rmssd rr sd sd1 sd2 "
+    "sdann sdnn sdsd t90 tinn tvar vlf"
+)
+_SPELLINGS = {word: word.upper() for word in _CAPITALS.split()} | {
+    "spo2": "SpO₂",
+    "pnn50": "pNN50",
+    "pnn20": "pNN20",
+    "waso": "wake after sleep onset",
+}
+
+
+class Figure(NamedTuple):
+    name: str
+    text: str  # the value with its unit; empty for a heading
+    parts: tuple["Figure", ...] = ()
+
+
+def name_and_unit(key: str) -> tuple[str, str]:
+    """`total_sleep_min` is "Total sleep" in "min"."""
+    suffix = next((s for s in _UNITS if key.endswith(f"_{s}")), "")
+    words = key.removesuffix(f"_{suffix}") if suffix else key
+    name = " ".join(_SPELLINGS.get(word, word) for word in words.split("_"))
+    name = name.replace("LF HF", "LF/HF")
+    return name if name[1:2].isupper() else name[:1].upper() + name[1:], _UNITS.get(suffix, "")
+
+
+def value_text(value: Any, unit: str = "") -> str:
+    """A dash for what cannot be computed."""
+    if value is None or value == "" or value == []:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(value_text(item, unit) for item in value)
+    if isinstance(value, float):
+        value = f"{value:,.1f}" if abs(value) >= 10 or not value else f"{value:.3g}"
+    elif isinstance(value, int):
+        value = f"{value:,}"
+    return f"{value} {unit}".strip()
+
+
+def figures(entries: Mapping[str, Any], unit: str = "") -> tuple[Figure, ...]:
+    """A section of the summary as a tree. Entries without a unit take their heading's."""
+    rows = []
+    for key, value in entries.items():
+        name, own_unit = name_and_unit(key)
+        if isinstance(value, list) and any(isinstance(item, Mapping) for item in value):
+            value = {str(number): item for number, item in enumerate(value, 1)}
+        if isinstance(value, Mapping):
+            heading = f"{name} ({own_unit})" if own_unit else name
+            rows += [Figure(heading, "", figures(value, own_unit))] if value else []
+        else:
+            rows.append(Figure(name, value_text(value, own_unit or unit)))
+    return tuple(rows)

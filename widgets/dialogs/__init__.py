@@ -1,0 +1,1 @@
+"""Dialogs collect values and change no data."""

@@ -1,0 +1,125 @@
+"""Work that runs off the GUI thread, with progress and cancel."""
+
+import gc
+import sys
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from core import progress
+from core.errors import UserError
+
+THREADS = 32  # most wait for one another's results; none should queue behind a slow one
+
+
+@dataclass(eq=False)
+class Job:
+    title: str
+    done: Callable[[Any], None]
+    failed: Callable[[UserError], None] | None
+    ended: Callable[[], None] | None
+    cancellable: bool = True
+    fraction: float | None = None
+    cancelled: bool = False
+    started: float = field(default_factory=time.monotonic)
+
+    def cancel(self) -> None:
+        self.cancelled = self.cancellable
+
+    def report(self, fraction: float) -> None:
+        self.fraction = fraction
+        if self.cancelled:
+            raise progress.Cancelled
+
+
+class Jobs(QObject):
+    changed = Signal()
+    failed = Signal(str, str)  # the job's title, and a message for the user
+    _finished = Signal(object, object, object)
+
+    _open: ClassVar[int] = 0
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.running: list[Job] = []
+        self._closed = threading.Event()
+        self._pool = ThreadPoolExecutor(THREADS, "veglia-job")
+        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        # Python would collect garbage on any thread, and a widget destroyed off the GUI thread
+        # crashes Qt.
+        Jobs._open += 1
+        gc.disable()
+        self._collector = QTimer(self, interval=1000)
+        self._collector.timeout.connect(_collect_garbage)
+        self._collector.start()
+
+    def run(
+        self,
+        title: str,
+        work: Callable[[], Any],
+        done: Callable[[Any], None] = lambda result: None,
+        failed: Callable[[UserError], None] | None = None,
+        ended: Callable[[], None] | None = None,
+        cancellable: bool = True,
+    ) -> Job:
+        """Run `work` on a thread. The callbacks run on the GUI thread.
+
+        `done` gets its result. `failed` gets a UserError, which is otherwise shown to the user.
+        `ended` comes last however it ends, cancelled too.
+        """
+        job = Job(title, done, failed, ended, cancellable)
+        if not self._closed.is_set():
+            self.running.append(job)
+            self._pool.submit(self._work, job, work)
+            self.changed.emit()
+        return job
+
+    def close(self, wait: bool = False) -> None:
+        """Cancel what runs. No callback follows."""
+        if not self._closed.is_set():
+            self._closed.set()
+            Jobs._open -= 1
+        for job in self.running:
+            job.cancel()
+        self.running = []
+        self._pool.shutdown(wait)
+        self._collector.stop()
+        if wait and not Jobs._open:
+            gc.enable()
+
+    def _work(self, job: Job, work: Callable[[], Any]) -> None:
+        result = error = None
+        try:
+            with progress.listening(job.report):
+                result = work()
+        except (Exception, progress.Cancelled) as raised:
+            error = raised
+        if not self._closed.is_set():
+            self._finished.emit(job, [result], error)  # in a list, which Qt leaves unconverted
+
+    def _deliver(self, job: Job, result: list[Any], error: BaseException | None) -> None:
+        if self._closed.is_set():
+            return
+        self.running.remove(job)
+        try:
+            if isinstance(error, UserError):
+                job.failed(error) if job.failed else self.failed.emit(job.title, str(error))
+            elif isinstance(error, Exception):
+                sys.excepthook(type(error), error, error.__traceback__)
+            elif not job.cancelled:
+                job.done(result[0])
+        finally:
+            if job.ended:
+                job.ended()
+            self.changed.emit()
+
+
+def _collect_garbage() -> None:
+    due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+    if due[0]:
+        gc.collect(2 if due[2] else 1 if due[1] else 0)

@@ -1,0 +1,34 @@
+"""Any channel as it was recorded: EEG, EOG, EMG and the rest."""
+
+import re
+from collections.abc import Iterator
+
+from core.study import Study
+from widgets.plot.pane import Offer
+from widgets.plot.signal_pane import SignalPane
+
+# Scoring needs one of each, so its layout shows the first that it finds.
+_FOR_SCORING = (r"eeg|\b[cfo][1-4z]\b", r"eog|\b(e[12]|loc|roc)\b", r"emg|chin")
+
+
+class ChannelPane(SignalPane):
+    role = "channel"
+    order = 5
+
+    @classmethod
+    def offers(cls, study: Study) -> Iterator[Offer]:
+        wanted, keys = list(_FOR_SCORING), set()
+        channels = study.channels()
+        several = len({channel.recording for channel in channels}) > 1
+        for channel in channels:
+            found = [
+                p for p in wanted if channel.kind == "other" and re.search(p, channel.label, re.I)
+            ]
+            if found:
+                wanted.remove(found[0])
+            key = f"channel/{channel.label}"
+            while key in keys:
+                key += "+"
+            keys.add(key)
+            file = f", {study.recording(channel.recording).name}" if several else ""
+            yield Offer(key, channel.label + file, ("scoring",) if found else (), *channel.key)

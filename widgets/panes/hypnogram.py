@@ -1,0 +1,70 @@
+"""The stages of the epochs around the page."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+
+from core.analysis.scoring_views import stage_spans
+from core.study import EPOCH_S, Study
+from widgets import theme
+from widgets.plot.canvas import Canvas
+from widgets.plot.gestures import Point
+from widgets.plot.pane import Offer, Pane
+from widgets.plot.stages import draw_stages, set_stage_scale
+
+NAMED_EPOCH_PX = 56
+
+
+class HypnogramPane(Pane):
+    role = "hypnogram"
+    order = 90
+    weight = 80
+    trend_s = 300.0
+
+    @classmethod
+    def offers(cls, study: Study) -> Iterator[Offer]:
+        yield Offer("hypnogram", "Hypnogram")
+
+    def title(self) -> str:
+        name = self.view.options.hypnogram or self.study.hypnogram_of_record
+        return f"Hypnogram: {name}" if set(self.study.names("hypnogram")) - {name} else "Hypnogram"
+
+    def scale(self, canvas: Canvas) -> None:
+        self._stages = stage_spans(self.study, self.view.options.hypnogram)
+        line = self.fontMetrics().height()
+        set_stage_scale(canvas, self._stages, line + 1, line)
+
+    def draw(self, canvas: Canvas) -> None:
+        draw_stages(canvas, self._stages)
+        if EPOCH_S / canvas.pixel_s >= NAMED_EPOCH_PX:
+            self._name_epochs(canvas)
+
+    def draw_live(self, canvas: Canvas) -> None:
+        onset_s = self.view.epoch * EPOCH_S
+        canvas.bands(np.array([[onset_s, onset_s + EPOCH_S]]), theme.RED(0.6), top=0.97)
+
+    def describe(self, at: Point) -> str:
+        stages, epoch = self.study.stages(self.view.options.hypnogram), int(at.time_s // EPOCH_S)
+        return f"epoch {epoch + 1}: {stages[epoch]}" if 0 <= epoch < len(stages) else ""
+
+    def go_to_point(self, at: Point) -> None:
+        self.view.pick_nothing()
+        self.view.follow(at.time_s)
+
+    def _name_epochs(self, canvas: Canvas) -> None:
+        stages, metrics = self.study.stages(self.view.options.hypnogram), self.fontMetrics()
+        title_end = canvas.left + metrics.horizontalAdvance(self.title()) + 8
+        canvas.painter.setPen(theme.MUTED())
+        for epoch in range(
+            max(int(canvas.start_s // EPOCH_S), 0),
+            min(int(canvas.end_s // EPOCH_S) + 1, len(stages)),
+        ):
+            left, right = canvas.x([epoch * EPOCH_S, (epoch + 1) * EPOCH_S]).clip(
+                title_end, canvas.right
+            )
+            if right - left >= NAMED_EPOCH_PX - 1:
+                box = QRectF(left, canvas.top + 1, right - left, metrics.height())
+                canvas.painter.drawText(
+                    box, Qt.AlignmentFlag.AlignCenter, f"{epoch + 1}: {stages[epoch]}"
+                )

@@ -1,0 +1,66 @@
+"""The whole night at a glance, with the page marked on it."""
+
+from PySide6.QtCore import Qt
+
+from core.analysis.beat_views import tachogram
+from core.analysis.scoring_views import stage_spans
+from widgets import theme
+from widgets.plot.canvas import Canvas
+from widgets.plot.gestures import Drag, Point
+from widgets.plot.pane import Offer, Pane
+from widgets.plot.stages import draw_stages, set_stage_scale
+from widgets.session import Session
+from widgets.view import View
+
+
+class Overview(Pane):
+    """The hypnogram, or the intervals until there is one. Overlays mark its top 10 pixels."""
+
+    role = "overview"
+
+    def __init__(self, session: Session, offer: Offer) -> None:
+        super().__init__(session, offer)
+        self.setFixedHeight(5 * self.fontMetrics().height() + 8)
+
+    def title(self) -> str:
+        return ""
+
+    def time_range(self) -> tuple[float, float]:
+        return self.view.extent
+
+    def page_moved(self) -> None:
+        same_night = (self.axes.start_s, self.axes.end_s) == self.view.extent
+        self.update() if same_night else self.redraw()
+
+    def scale(self, canvas: Canvas) -> None:
+        self._stages = stage_spans(self.study, self.view.options.hypnogram)
+        primary = self.study.primary
+        self._intervals = (
+            self.results.get(tachogram, primary) if primary and not self._stages else None
+        )
+        if self._intervals:
+            canvas.set_scale(200, 1700, [(500, "500"), (1000, "1000"), (1500, "RR ms")])
+        else:
+            set_stage_scale(canvas, self._stages, 10, self.fontMetrics().height())
+
+    def draw(self, canvas: Canvas) -> None:
+        draw_stages(canvas, self._stages)
+        if self._intervals:
+            canvas.series(self._intervals.corrected, theme.HEART(0.6))
+
+    def drag(self, at: Point) -> Drag | None:
+        return None if at.shift else _MovingPage(self.view)
+
+    def go_to_point(self, at: Point) -> None:
+        self.view.pick_nothing()
+        self.view.follow(at.time_s)
+
+
+class _MovingPage(Drag):
+    shape = Qt.CursorShape.PointingHandCursor
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+
+    def move(self, to: Point) -> None:
+        self._view.follow(to.time_s)

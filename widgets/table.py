@@ -1,0 +1,108 @@
+"""A read-only table over columns, quick with any number of rows."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtWidgets import QAbstractItemView, QTableView
+
+from widgets.text import tooltip
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_Role = Qt.ItemDataRole
+
+
+class Column(NamedTuple):
+    title: str
+    values: Any  # an array or a list; rows are sorted by these
+    text: Callable[[Any], str] = str
+    numeric: bool = False
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, parent: QTableView) -> None:
+        super().__init__(parent)
+        self.columns: Sequence[Column] = ()
+        self.rows = np.empty(0, int)  # the index into the columns of each row shown
+        self._sorted_by = -1, Qt.SortOrder.AscendingOrder
+
+    def show(self, columns: Sequence[Column]) -> None:
+        self.beginResetModel()
+        self.columns = columns
+        by, order = self._sorted_by
+        self.rows = np.arange(len(columns[0].values) if columns else 0)
+        if 0 <= by < len(columns):
+            self.rows = np.argsort(np.asarray(columns[by].values), kind="stable")
+            self.rows = self.rows[::-1] if order == Qt.SortOrder.DescendingOrder else self.rows
+        self.endResetModel()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sorted_by = column, order
+        self.show(self.columns)
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        named = role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return self.columns[section].title if named else None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        if role in (_Role.DisplayRole, _Role.ToolTipRole):
+            column = self.columns[index.column()]
+            text = column.text(column.values[self.rows[index.row()]])
+            return text if role == _Role.DisplayRole else tooltip(text)
+        if role == _Role.TextAlignmentRole and self.columns[index.column()].numeric:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        return None
+
+
+class Table(QTableView):
+    """Rows are named by their index in the columns, however the user has sorted them."""
+
+    def __init__(self, name: str, sortable: bool = True) -> None:
+        super().__init__()
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self.setAccessibleName(name)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setAlternatingRowColors(True)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(0)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = self.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        header.setResizeContentsPrecision(20)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.setSortingEnabled(sortable)
+
+    def show_columns(self, *columns: Column) -> None:
+        was_empty, scrolled = not self._model.rowCount(), self.verticalScrollBar().value()
+        self._model.show(columns)
+        if was_empty:
+            for column in range(len(columns) - 1):
+                self.resizeColumnToContents(column)
+        self.verticalScrollBar().setValue(scrolled)
+
+    def row_at(self, index: Index) -> int:
+        return int(self._model.rows[index.row()])
+
+    def selected_rows(self) -> list[int]:
+        return [self.row_at(index) for index in self.selectionModel().selectedRows()]
+
+    def select_row(self, row: int) -> None:
+        self.selectRow(int(np.flatnonzero(self._model.rows == row)[0]))
+
+    def texts(self) -> list[list[str]]:
+        """As shown."""
+        return [[c.text(c.values[row]) for c in self._model.columns] for row in self._model.rows]
