@@ -143,7 +143,9 @@ class Docking:
             shown = [holder for holder in holders if name in holder.kind.layouts]
             for front in sorted(shown, key=lambda holder: name not in holder.kind.leads)[:1]:
                 front.raise_()
-                window.resizeDocks([front], [WIDTH_PX], Qt.Orientation.Horizontal)
+            if layout := window.layout():
+                layout.activate()
+            window.resizeDocks(shown, [WIDTH_PX] * len(shown), Qt.Orientation.Horizontal)
         for tabs in window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
             tabs.setAccessibleName("Docks")
             tabs.setElideMode(Qt.TextElideMode.ElideNone)

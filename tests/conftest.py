@@ -24,3 +24,13 @@ def data():
 def user_folders(tmp_path_factory, monkeypatch):
     """Keep preferences, recent studies and journals out of the real home folder."""
     monkeypatch.setenv("VEGLIA_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture
+def user(qtbot, user_folders):
+    """An empty window, and the hands that work it."""
+    from tests.driver import Driver
+
+    driver = Driver()
+    yield driver
+    driver.close()
