@@ -88,6 +88,7 @@ class Window(QMainWindow):
             self.session.settling.emit()
         self.docking.empty()
         self.setCentralWidget(self._workspace() if self.has_study else self._welcome())
+        self.centralWidget().show()  # now, or the docks would share out its room
         if self.has_study:
             self.panes.setFocus()
         self.menus.rebuild_toolbar()

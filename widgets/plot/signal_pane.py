@@ -41,7 +41,7 @@ class Shown:
         self.signal: Signal = self.trace.pyramid.signal if self.trace else channel.signal
         self.time_s: Floats | None = None
         self.low: Floats = np.empty(0)
-        self.high = self.low
+        self.high: Floats = self.low
         self._clock = clock = session.study.clock(channel.recording)
 
         edges_s = clock.to_own(canvas.edges_s())
