@@ -29,6 +29,8 @@ from widgets.status_bar import StatusBar
 from widgets.text import show_error
 from widgets.welcome import Welcome
 
+USUAL_SIZE = QSize(1680, 1000)
+
 
 class Window(QMainWindow):
     """`session`, `panes` and `notices` exist while `has_study`."""
@@ -60,7 +62,9 @@ class Window(QMainWindow):
         self.docking = Docking(self)
         FocusKeys(self)
         if not self.restoreGeometry(QByteArray.fromHex(preferences.get("geometry", "").encode())):
-            self.resize(self.screen().availableSize().boundedTo(QSize(1680, 1000)))
+            self.resize(self.screen().availableSize().boundedTo(USUAL_SIZE))
+            if self.size() != USUAL_SIZE:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
         self.rebuild()
 
     def show_document(self, document: Document) -> None:
@@ -87,8 +91,9 @@ class Window(QMainWindow):
         if self.has_study:
             self.session.settling.emit()
         self.docking.empty()
-        self.setCentralWidget(self._workspace() if self.has_study else self._welcome())
-        self.centralWidget().show()  # now, or the docks would share out its room
+        centre = self._workspace() if self.has_study else self._welcome()
+        self.setCentralWidget(centre)
+        centre.show()  # now, or the docks would share out its room
         if self.has_study:
             self.panes.setFocus()
         self.menus.rebuild_toolbar()

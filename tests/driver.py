@@ -20,7 +20,7 @@ class Driver:
         theme.apply(dark=False)
         self.window = Window()
         self.window.resize(1366, 768)
-        self.window.show()
+        self.window.showNormal()
         self.activate()
 
     @property
