@@ -21,11 +21,12 @@ class Mark(NamedTuple):
 
 
 def stage_marks(material: Material) -> list[Mark]:
-    """One for each scored epoch, with the standard text of EDF+."""
+    """One for each epoch from the first scored one to the last, with the standard text of EDF+."""
     stages = material.study.stages()
+    scored = np.flatnonzero(stages != UNSCORED)
     return [
         Mark(epoch * EPOCH_S, EPOCH_S, f"Sleep stage {stages[epoch].replace('NREM', 'N')}")
-        for epoch in np.flatnonzero(stages != UNSCORED).tolist()
+        for epoch in range(scored.min(initial=len(stages)), scored.max(initial=-1) + 1)
     ]
 
 

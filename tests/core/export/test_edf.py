@@ -28,7 +28,7 @@ def test_pyedflib_reads_the_signals_stages_events_and_beats(night, tmp_path):
             assert np.abs(file.readSignal(index) - original.signal).max() <= 1 / 65535 + 1e-9
         marks = list(zip(*file.readAnnotations(), strict=True))
     assert [(onset_s, text[12:]) for onset_s, _, text in marks if "stage" in text] == list(
-        zip((0, 30, 90, 120, 150), ("W", "N1", "N3", "N", "R"), strict=True)
+        zip(range(0, 180, 30), ("W", "N1", "?", "N3", "N", "R"), strict=True)
     )
     assert [m[0] for m in marks if "Beat" in m[2]] == night.beats("psg").time_s.tolist()
     assert (40, 15.5, "apnea central") in marks
@@ -41,7 +41,7 @@ def test_veglia_reads_back_what_it_wrote(night, tmp_path):
         study = add_event(study, "note", 5, 5, text=text).apply(study)
     study = add_event(study, "position", 6, 9, subtype="left", text="a remark").apply(study)
     found = read_file(exported(study, tmp_path))
-    assert found.stages.stage.tolist() == ["W", "N1", "N3", "NREM", "R"]
+    assert found.stages.stage.tolist() == ["W", "N1", "?", "N3", "NREM", "R"]
     assert (found.lights_off_s, found.lights_on_s, found.warnings) == (12, None, ())
     assert found.beats.label[[19, 20, 100]].tolist() == ["normal", "ectopic", "artefact"]
 

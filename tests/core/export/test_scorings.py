@@ -19,7 +19,7 @@ def test_wfdb_annotations_count_the_samples_of_the_ecg(night, tmp_path):
     assert beats.sample[19:22].tolist() == [1950, 2025, 2150]
     assert "".join(beats.symbol) == "N" * 20 + "V" + "N" * 79 + "QQ" + "N" * 78
     stages, events = wfdb.rdann(record, "st"), wfdb.rdann(record, "evt")
-    assert stages.sample.tolist() == [1, 3000, 9000, 12000, 15000]
+    assert stages.sample.tolist() == [1, 3000, 6000, 9000, 12000, 15000]
     assert stages.aux_note[:2] == ["Sleep stage W", "Sleep stage N1"]
     notes = dict(zip(events.sample, events.aux_note, strict=True))
     assert notes[4000] == "apnea central (15.500 s)"
@@ -69,7 +69,7 @@ def test_bids_events_are_in_order_of_onset(night, tmp_path):
         [12, 0, "Lights off", "n/a"],
         [30, 30, "Sleep stage N1", "n/a"],
         [40, 15.5, "apnea central", "n/a"],
-        [60, 0, "Coughs, è in 日本", "n/a"],
+        [60, 30, "Sleep stage ?", "n/a"],
     ]
 
 
