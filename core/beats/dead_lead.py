@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core import progress
-from core.arrays import Floats, Spans
+from core.arrays import Bools, Floats, Ints, Spans
 from core.beats.settings import BeatSettings
 from core.dsp import spans
 from core.dsp.signal import Signal
@@ -34,8 +34,10 @@ def read_excerpt(
     if first >= last:
         return Excerpt(samples, spans.NO_SPANS)
     raw = np.asarray(lead[first:last])
-    finite = np.isfinite(raw)
-    missing = spans.NO_SPANS if finite.all() else spans.runs(~finite)
+    missing: Ints = np.empty((0, 2), int)
+    if not is_real(np.array([raw.min(), raw.max()])).all():
+        real = is_real(raw)
+        missing, raw = spans.runs(~real), np.where(real, raw, np.nan)
     sketch = raw[:: max(1, len(raw) // 500)]
     sketch = sketch[np.isfinite(sketch)]
     level = float(np.median(sketch)) if len(sketch) else 0.0
@@ -47,6 +49,11 @@ def read_excerpt(
     samples[: first - start], samples[last - start :] = inside[0], inside[-1]
     gaps = missing[missing[:, 1] - missing[:, 0] > _HARMLESS_GAP_S * rate_hz]
     return Excerpt(samples, (spans.merge(gaps, stuck) + first) / rate_hz)
+
+
+def is_real(samples: Floats) -> Bools:
+    """Which samples are neither missing nor beyond anything that a recorder gives."""
+    return np.abs(samples) < 1e12
 
 
 def excerpts(

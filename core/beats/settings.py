@@ -8,7 +8,13 @@ from core.settings import setting
 
 @dataclass(frozen=True)
 class BeatSettings:
-    detector: Literal["pan-tompkins", "trimmed-mean"] = setting("pan-tompkins", "Detector")
+    detector: Literal["veglia", "pan-tompkins", "trimmed-mean"] = setting("veglia", "Detector")
+    beat_probability: float = setting(
+        0.45, "Beat probability", "veglia: how likely a beat must be to count.", 0.1, 0.95
+    )
+    thorough: bool = setting(
+        False, "Thorough", "veglia: the larger networks read clean stretches too. Much slower."
+    )
     refractory_s: float = setting(0.2, "Refractory time (s)", "No two beats lie closer.", 0.1, 0.5)
     flat_s: float = setting(
         2.0, "Flat lead (s)", "A lead that stays constant this long is unusable.", 0.5, 60

@@ -55,8 +55,9 @@ def detect_again(study: Study, recording_id: str, start_s: float, end_s: float) 
 def snapped(study: Study, recording_id: str, time_s: float, reach_s: float = 0.1) -> float:
     """The peak nearest to a time, in the recording's own time. Quick."""
     for lead in leads(study, recording_id)[:1]:
+        beats_s = study.beats(recording_id).time_s - lead.start_s
         return lead.start_s + snap_to_peak(
-            lead.signal, lead.rate_hz, time_s - lead.start_s, reach_s
+            lead.signal, lead.rate_hz, time_s - lead.start_s, reach_s, beats_s
         )
     return time_s
 

@@ -1,0 +1,170 @@
+"""Veglia's own QRS detector.
+
+A tiny network, the scout, reads the first lead. Wherever it hesitates or its beats make an
+unlikely rhythm, a larger network, the judge, reads every lead with some seconds of context and
+with the lead's own usual beat to compare. Where that hesitates too, a second judge is heard.
+Clean stretches thus cost little, and hard ones get all the care.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core import progress
+from core.arrays import Bools, Floats, Spans
+from core.beats import frames
+from core.beats.dead_lead import read_excerpt
+from core.beats.frames import FRAMES
+from core.beats.network import load_network
+from core.beats.own_beat import matched, usual_beat
+from core.beats.settings import BeatSettings
+from core.beats.working_lead import FRAME, STRETCH, local_gain, resampler, stretch_slopes
+from core.dsp import spans
+from core.dsp.signal import Signal
+
+HALVES = ("b",)  # each half of the training records gave one judge
+
+_BLOCK = 256  # stretches read at a time, about 9 minutes
+_MARGIN = 8  # stretches more on each side
+_TEMPLATE_EVERY = 68  # stretches
+_TEMPLATE_BEATS = 48
+_NO_ECG_S = 2.5  # anything shorter is left to the review queue
+_CERTAIN = 0.95
+_FEWEST_CERTAIN = 3
+_LONGEST_PAUSE_S = 15.0
+_QUIET = 0.3  # of the slope of the complexes around
+
+
+@dataclass(frozen=True)
+class Complexes:
+    time_s: Floats  # to within some 30 ms
+    dead: Spans  # in every lead
+    noisy: Spans
+
+
+@dataclass(frozen=True)
+class _Lead:
+    """One block of a lead as the networks read it."""
+
+    stretches: Floats
+    gain: Floats
+    dead: Spans
+
+
+def find_complexes(
+    leads: Sequence[Signal], rate_hz: float, settings: BeatSettings, halves: Sequence[str] = HALVES
+) -> Complexes:
+    stretch_s, end_s = STRETCH / resampler(rate_hz).rate_hz, len(leads[0]) / rate_hz
+    count, frame_s = int(np.ceil(end_s / stretch_s)), stretch_s / FRAMES
+    times, weights, dead, noisy = [], [], [], []
+    for first in range(0, count, _BLOCK):
+        progress.report(first / count)
+        start, stop = first - _MARGIN, min(first + _BLOCK, count) + _MARGIN
+        read = [_read(leads[0], rate_hz, start, stop, settings)]
+        odds = load_network("scout", halves[0])(
+            read[0].stretches.reshape(1, -1), read[0].gain[None]
+        )
+        beat, absent = frames.probability(odds)
+        doubtful = frames.hesitant(beat, absent) | frames.unlikely_rhythm(beat) | settings.thorough
+        doubtful[:_MARGIN] = doubtful[-_MARGIN:] = False
+        if doubtful.any():
+            read += [_read(lead, rate_hz, start, stop, settings) for lead in leads[1:]]
+            beat, absent = frames.probability(_judge(read, odds, doubtful, halves))
+
+        frame, weight = frames.candidates(beat)
+        # Blocks overlap a little, so that a beat on the border is not lost to both.
+        own = (frame >= _MARGIN * FRAMES - 1) & (frame < len(beat) - _MARGIN * FRAMES + 1)
+        own &= weight > settings.beat_probability
+        times.append(start * stretch_s + frame[own] * frame_s)
+        weights.append(weight[own])
+        alive = spans.merge(*(spans.complement(lead.dead, 0, end_s) for lead in read))
+        dead.append(spans.complement(alive, 0, end_s))
+        no_ecg = _without_ecg(read[0], absent, frame[weight > frames.SURE], frame_s)
+        no_ecg = no_ecg.clip(_MARGIN * FRAMES, len(beat) - _MARGIN * FRAMES)
+        noisy.append(start * stretch_s + no_ecg * frame_s)
+    time_s, weight = np.hstack(times), np.hstack(weights)
+    kept = frames.keep_apart(time_s, weight, settings.refractory_s)
+    time_s, weight = time_s[kept], weight[kept]
+    no_ecg = np.minimum(spans.merge(*noisy, within=frame_s), end_s)
+    no_ecg = _without_mirages(no_ecg, time_s[weight > _CERTAIN], end_s)
+    return Complexes(time_s, spans.merge(*dead), no_ecg[np.diff(no_ecg)[:, 0] >= _NO_ECG_S])
+
+
+def _without_mirages(no_ecg: Spans, certain_s: Floats, end_s: float) -> Spans:
+    """Noise looks like a few beats now and then: what lies between needs some certain ones."""
+    long = no_ecg[np.diff(no_ecg)[:, 0] >= _NO_ECG_S]
+    between = spans.complement(long, 0, end_s)
+    certain = np.diff(np.searchsorted(certain_s, between))[:, 0]
+    return spans.merge(no_ecg, between[certain < _FEWEST_CERTAIN]) if len(long) else no_ecg
+
+
+def _read(lead: Signal, rate_hz: float, start: int, stop: int, settings: BeatSettings) -> _Lead:
+    resample = resampler(rate_hz)
+    size = round(STRETCH * rate_hz / resample.rate_hz)
+    first, last = start * size - resample.margin, stop * size + resample.margin
+    excerpt = read_excerpt(lead, rate_hz, first, last, settings)
+    stretches = resample(excerpt.samples).reshape(-1, STRETCH)
+    gain = local_gain(stretch_slopes(stretches.ravel()))
+    # Turned one way up, so that swapped electrodes give exactly the same beats.
+    rise = np.diff(stretches[::4, ::2]) * gain[::4, None]
+    if (rise * np.abs(rise)).sum() > 0:
+        stretches *= -1
+    return _Lead(stretches, gain, excerpt.dead)
+
+
+def _judge(leads: Sequence[_Lead], odds: Floats, doubtful: Bools, halves: Sequence[str]) -> Floats:
+    """The scout's odds, with the judges' mean in their place in the doubtful stretches."""
+    shown = _with_context(doubtful)
+    stretches = np.array([lead.stretches[shown] for lead in leads])
+    gains = np.array([lead.gain[shown] for lead in leads])
+    own = matched(stretches, _templates(leads, frames.probability(odds[0]), shown))
+    odds = odds.reshape(2, -1, FRAMES)
+    for heard, half in enumerate(halves):
+        asked = _with_context(doubtful)
+        part, rows = asked[shown], (len(leads), -1)
+        verdict = load_network("judge", half)(
+            stretches[:, part].reshape(rows), gains[:, part], own[:, part].reshape(rows)
+        )
+        verdict = verdict.reshape(2, -1, FRAMES)[:, doubtful[asked]]
+        odds[:, doubtful] = (heard * odds[:, doubtful] + verdict) / (heard + 1)
+        doubtful = doubtful & frames.hesitant(*frames.probability(odds.reshape(2, -1)))
+        if not doubtful.any():
+            break
+    return odds.reshape(2, -1)
+
+
+def _with_context(doubtful: Bools) -> Bools:
+    return np.convolve(doubtful, np.ones(3), "same") > 0
+
+
+def _templates(leads: Sequence[_Lead], beat: Floats, shown: Bools) -> Floats:
+    """For each lead and stretch shown, the usual beat: from sure beats, near and beyond doubt."""
+    frame, weight = frames.candidates(beat)
+    frame = frame[weight > frames.SURE]
+    stretch = (frame // FRAMES).astype(int)
+    groups, group_of = np.unique(np.flatnonzero(shown) // _TEMPLATE_EVERY, return_inverse=True)
+    templates = []
+    for middle in (groups + 0.5) * _TEMPLATE_EVERY:
+        remoteness = np.abs(stretch - middle) + _TEMPLATE_EVERY * shown[stretch] * 1.5
+        at = np.rint(frame[remoteness.argsort()[:_TEMPLATE_BEATS]] * FRAME - 0.5).astype(int)
+        templates.append([usual_beat(lead.stretches.ravel(), at) for lead in leads])
+    return np.array(templates)[group_of].swapaxes(0, 1)
+
+
+def _without_ecg(lead: _Lead, absent: Floats, beats: Floats, frame_s: float) -> Spans:
+    """Frames that show no ECG. A short quiet stretch between beats is a pause of the heart."""
+    found = spans.merge(spans.runs(absent > 0.5), within=0.5 / frame_s)
+    if not len(found):
+        return found
+    swing = np.ptp(lead.stretches.reshape(-1, FRAME), axis=1)
+    kept = np.ones(len(found), bool)
+    for i, (first, last) in enumerate(found.astype(int)):
+        after = int(np.searchsorted(beats, first))
+        if (
+            0 < after < len(beats)
+            and (beats[after] - beats[after - 1]) * frame_s < _LONGEST_PAUSE_S
+        ):
+            around = beats[max(after - 3, 0) : after + 3].astype(int)
+            kept[i] = np.quantile(swing[first:last], 0.9) > _QUIET * np.median(swing[around])
+    return found[kept]
