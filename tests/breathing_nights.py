@@ -5,8 +5,8 @@ import numpy as np
 from core.analysis.detectors import analyse
 from core.analysis.steps.airflow import BREATHING
 from core.breathing.matching import compare_events
-from core.opening import open_files
-from core.study import Edit, Events, SetValue, Study
+from core.study import Edit, Events, SetValue
+from tests.files import opened
 from tests.studies import channel, make_study
 
 RESPIRATION_HZ = 10
@@ -55,6 +55,5 @@ def against_truth(events, night):
     return compare_events(events, true_events(night))
 
 
-def opened(*paths, **options):
-    """The files as one analysed study."""
-    return analyse(open_files(Study(), paths, options).edit.apply(Study()))
+def analysed(*paths, **options):
+    return analyse(opened(*paths, **options))

@@ -15,7 +15,7 @@ from core.breathing.minutes import apnea_probability
 from core.demo import device_names, simulate_night, write_night
 from core.dsp import spans
 from tests.apnea_ecg import notes_breathing, slpdb_apnea_nights
-from tests.breathing_nights import against_truth, night_study, opened
+from tests.breathing_nights import against_truth, analysed, night_study
 from tests.data import require_data
 from tests.slpdb import read_rows
 from tests.studies import channel, make_study
@@ -47,7 +47,7 @@ def simulated():
             files = [
                 write_night(n, f"{folder}/{n is quiet}", ["stethoscope"]) for n in (night, quiet)
             ]
-            _print_row("auto, sound (1 h)", night, *(opened(*paths) for paths in files))
+            _print_row("auto, sound (1 h)", night, *(analysed(*paths) for paths in files))
 
 
 def _print_row(name, night, study, quiet_study):
@@ -62,7 +62,7 @@ def _print_row(name, night, study, quiet_study):
 
 def recorded(data):
     for names in (("somnoscreen_psg", "somnoscreen_events"), ("resmed_BRP", "resmed_EVE")):
-        study = opened(*(data / "edf" / f"{name}.edf" for name in names))
+        study = analysed(*(data / "edf" / f"{name}.edf" for name in names))
         found = comparison(study, DETECTED, IMPORTED)
         print(
             f"{names[0]}: matched {len(found.matched)}, missed {len(found.missed)}, "

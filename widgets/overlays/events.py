@@ -17,7 +17,7 @@ TYPES_ON = {
     "ecg": ("artefact", "note"),
     "tachogram": ("artefact", "arousal", "respiratory"),
     "respiration": ("apnea", "hypopnea", "respiratory", "snore"),
-    "spo2": ("desaturation",),
+    "spo2": ("desaturation", "respiratory"),
     "pulse": ("respiratory",),
     "sound": ("pause", "no_signal", "snore", "apnea", "hypopnea"),
     "movement": ("turn",),

@@ -11,7 +11,7 @@ from core.study import Edit, Events
 from core.study.clock import Clock
 from core.study.edits import set_clock
 from core.study.event_edits import add_event, added_events_change, change_events, review_events
-from tests.breathing_nights import against_truth, night_study, opened
+from tests.breathing_nights import against_truth, analysed, night_study
 from tests.studies import channel, make_study, with_recording
 
 CASES = [
@@ -137,7 +137,7 @@ def test_events_follow_an_oximeter_that_is_realigned(night):
 
 def test_the_scored_apneas_of_a_real_psg(data):
     psg, scoring = (data / "edf" / f"somnoscreen_{name}.edf" for name in ("psg", "events"))
-    study = opened(psg, scoring)
+    study = analysed(psg, scoring)
     found, figures = comparison(study, DETECTED, IMPORTED), section(study, "breathing")
     assert (len(found.matched), len(found.extra)) == (8, 0)
     assert set(found.matched.subtype) == {"obstructive"}
@@ -147,6 +147,6 @@ def test_the_scored_apneas_of_a_real_psg(data):
 
 def test_a_cpap_night_without_its_oximeter(data):
     names = ("BRP", "SA2", "EVE")
-    study = opened(*(data / "edf" / f"resmed_{name}.edf" for name in names))
+    study = analysed(*(data / "edf" / f"resmed_{name}.edf" for name in names))
     assert len(comparison(study, DETECTED, IMPORTED).matched) == 7
     assert section(study, "breathing")["odi3"] is None

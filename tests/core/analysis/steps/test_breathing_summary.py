@@ -8,7 +8,7 @@ from core.analysis.steps.posture import COUNTING
 from core.breathing.indices import ahi_class
 from core.study.edits import score_epochs
 from core.study.event_edits import add_event
-from tests.breathing_nights import opened
+from tests.breathing_nights import analysed
 from tests.slpdb import read_rows
 from tests.studies import channel, make_study
 
@@ -20,7 +20,7 @@ def test_the_ahi_of_scored_nights_in_all_and_by_stage(data):
         stages, events = (
             data / "ucddb" / f"{night['record']}_{n}.csv" for n in ("stages", "events")
         )
-        figures = section(opened(stages, events, stage_codes=",".join(UCDDB_STAGES)), "breathing")
+        figures = section(analysed(stages, events, stage_codes=",".join(UCDDB_STAGES)), "breathing")
         assert figures["events_counted"] == int(night["events"])
         assert figures["hours"] == pytest.approx(float(night["hours_asleep"]), abs=0.0051)
         assert figures["ahi"] == pytest.approx(float(night["scored_ahi"]), abs=0.051)

@@ -7,7 +7,7 @@ import pytest
 from core.analysis.outputs import section
 from core.errors import InputError
 from core.formats import read_file
-from tests.breathing_nights import opened
+from tests.breathing_nights import analysed
 from tests.slpdb import read_rows
 
 VIATOM = "Time,Oxygen Level,Pulse Rate,Motion,O2 Reminder,PR Reminder"
@@ -32,7 +32,7 @@ def contec_file(folder, samples, count, moment=(2024, 10, 13, 23, 22, 52)):
 
 def test_every_sample_file_gives_its_expected_figures(data):
     for row in read_rows(data / "oximeters" / "expected.csv"):
-        study = opened(data / "oximeters" / row["file"])
+        study = analysed(data / "oximeters" / row["file"])
         (recording,), figures = study.recordings, section(study, "breathing")
         spo2 = recording.channels[0]
         assert str(recording.start) == row["start"]
