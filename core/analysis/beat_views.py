@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.analysis.steps.intervals import intervals
-from core.analysis.steps.respirogram import respirogram
+from core.analysis.steps.respirogram import Respirogram, respirogram
 from core.arrays import Floats, Spans
 from core.dsp import spans
 from core.dsp.pyramid import Series
@@ -34,12 +34,20 @@ def tachogram(study: Study, recording_id: str) -> Tachogram:
     )
 
 
+@dataclass(frozen=True)
+class RespirogramView:
+    source: Respirogram
+    alone: Series
+    on_trace: Series  # with the baseline put back
+
+
 @derived
-def respirogram_series(study: Study, recording_id: str) -> Series:
-    """On the channel's trace, or in percent where it is derived from the ECG."""
+def respirogram_series(study: Study, recording_id: str) -> RespirogramView:
     found = respirogram(study, recording_id)
     time_s = _rising(study.clock(recording_id).to_study(study.beats(recording_id).time_s))
-    return Series(time_s, found.values if found.from_ecg else found.values + found.baseline)
+    return RespirogramView(
+        found, Series(time_s, found.values), Series(time_s, found.values + found.baseline)
+    )
 
 
 @derived

@@ -8,8 +8,7 @@ import numpy as np
 from core.analysis.steps.respirogram import respirogram
 from core.analysis.steps.scoring import stages_for_statistics
 from core.analysis.steps.tvar import criteria, features, tvar
-from core.arrays import Floats, Ints, Spans, Texts
-from core.dsp import spans
+from core.arrays import Floats, Ints, Texts
 from core.hrv.series import ratio
 from core.study import EPOCH_S, Study, derived
 from core.study.rows import STAGES, UNSCORED
@@ -96,13 +95,6 @@ def band_powers(study: Study, recording_id: str) -> dict[str, Trend]:
     _, lf, hf = np.log10(np.maximum(view.model.band_powers(), 1e-3)).T
     logarithms = {"LF": lf, "HF": hf, "LF/HF": lf - hf}
     return {name: Trend(view.time_s, values) for name, values in logarithms.items()}
-
-
-@derived
-def stage_spans(study: Study) -> dict[str, Spans]:
-    stages = study.stages()
-    present = [stage for stage in STAGES if stage != UNSCORED and (stages == stage).any()]
-    return {stage: spans.runs(stages == stage) * EPOCH_S for stage in present}
 
 
 @dataclass(frozen=True)

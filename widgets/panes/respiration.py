@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 
 import numpy as np
+from PySide6.QtWidgets import QMenu
 
-from core.analysis.beat_views import respirogram_series
-from core.analysis.steps.respirogram import respiration_channel
-from core.dsp.pyramid import Series
+from core.analysis.beat_views import RespirogramView, respirogram_series
+from core.analysis.steps.respirogram import RESPIROGRAM, respiration_channel
 from core.study import Channel, Study
 from widgets import theme
+from widgets.dialogs.settings import ask_for_settings
+from widgets.layouts import EVERY_LAYOUT
 from widgets.plot.canvas import Canvas
+from widgets.plot.gestures import Point
 from widgets.plot.pane import Offer, Pane
 from widgets.plot.signal_pane import SignalPane
 
@@ -47,43 +50,55 @@ class RespirationPane(SignalPane):
     def draw(self, canvas: Canvas) -> None:
         super().draw(canvas)
         primary = self.study.primary
-        if primary and _respirogram_channel(self.study) == self.channel:
-            series = self.results.get(respirogram_series, primary)
-            if (
-                series
-                and len(series.time_s[series.between(canvas.start_s, canvas.end_s)])
-                < canvas.width / 5
-            ):
-                canvas.series(series, theme.HEART(), dots=5, joined=False)
-                canvas.legend.append(("• respirogram", theme.HEART()))
+        found = self.results.get(respirogram_series, primary) if primary else None
+        if not found or found.source.channel is None:
+            return
+        if found.source.channel.key != self.channel.key:
+            if self.offer.key == "respiration":
+                canvas.legend.append((f"respirogram from {found.source.source}", theme.MUTED()))
+            return
+        shown = found.on_trace.between(canvas.start_s, canvas.end_s)
+        if shown.stop - shown.start < canvas.width / 5:
+            canvas.series(found.on_trace, theme.HEART(), dots=5, joined=False)
+            canvas.legend.append(("• respirogram", theme.HEART()))
 
 
-class DerivedRespirationPane(Pane):
+class RespirogramPane(Pane):
+    """The respirogram by itself, as the model sees it. Shown unasked if it is ECG-derived."""
+
     role = "respiration"
     order = 31
     weight = 70
 
-    _series: Series | None = None
+    _found: RespirogramView | None = None
 
     @classmethod
     def offers(cls, study: Study) -> Iterator[Offer]:
-        used = _respirogram_channel(study)
-        if used and used.kind == "ecg":
-            yield Offer("respirogram", "Respirogram from the ECG", recording_id=used.recording)
+        if study.primary and (used := _respirogram_channel(study)):
+            layouts = EVERY_LAYOUT if used.kind == "ecg" else ()
+            yield Offer("respirogram", "Respirogram", layouts, study.primary)
 
     def title(self) -> str:
-        return f"{self.offer.title} (% of the QRS height)"
+        if not self._found or not (channel := self._found.source.channel):
+            return self.offer.title
+        unit = "% of the QRS size" if self._found.source.from_ecg else channel.unit or "no unit"
+        return f"{self.offer.title}: {self._found.source.source} ({unit})"
 
     def scale(self, canvas: Canvas) -> None:
-        self._series = self.results.get(respirogram_series, self.offer.recording_id)
+        self._found = self.results.get(respirogram_series, self.offer.recording_id)
         edges_s = np.array([canvas.start_s, canvas.end_s])
-        reach = np.abs(self._series.extremes(edges_s)).max() if self._series else np.nan
-        limit = 5 * np.ceil(reach * 1.2 / 5) if reach > 0 else 10.0
+        reach = np.abs(self._found.alone.extremes(edges_s)).max() if self._found else np.nan
+        limit = 2 ** np.ceil(np.log2(1.2 * reach)) if reach > 0 else 1.0  # steady while scrolling
         canvas.set_scale(-limit, limit)
 
     def draw(self, canvas: Canvas) -> None:
-        if self._series:
-            canvas.series(self._series, theme.BREATH(), dots=4)
+        if self._found:
+            canvas.series(self._found.alone, theme.BREATH(), dots=4)
+
+    def fill_menu(self, menu: QMenu, at: Point) -> None:
+        menu.addAction(
+            "Respirogram settings…", lambda: ask_for_settings(self.session, [RESPIROGRAM])
+        )
 
 
 def _respirogram_channel(study: Study) -> Channel | None:
