@@ -19,12 +19,18 @@ def command(
 ) -> None:
     """List what --set can change, with the defaults."""
     from core.analysis.options import sections
+    from core.opening import read_options
 
     found = {
         key: setting
         for section in sections()
         for name, setting in describe(section.settings_class).items()
         if word.lower() in (key := f"{section.name}.{name}")
+    }
+    found |= {
+        key: Setting(key, str, "", (), "How to read a file", help)
+        for key, help in read_options().items()
+        if word.lower() in key
     }
     if not found:
         raise UserError(f"No setting contains '{word}'. `veglia settings` lists them all.")

@@ -41,6 +41,8 @@ def export_study(
     Detections that are due run first, so nothing stale is written. `notices` join the warnings.
     """
     chosen = format_named(format)
+    if not study.recordings:
+        raise UserError("There is nothing to export. Open a recording first.")
     # Notices name folders, which often bear the patient's name.
     material = Material(analyse(study), anonymous, () if anonymous else notices)
     with atomic_folder(folder, _sources(study), chosen.optional_files()) as work:

@@ -30,8 +30,11 @@ def stage_marks(material: Material) -> list[Mark]:
     ]
 
 
-def event_marks(material: Material) -> list[Mark]:
-    """The events and the lights, by onset, with labels that Veglia reads back as they were."""
+def event_marks(material: Material, bare_notes: bool = False) -> list[Mark]:
+    """The events and the lights, by onset, with labels that Veglia reads back as they were.
+
+    `bare_notes` is for formats whose labels are free text, and not types.
+    """
     lights = dict(zip(("off", "on"), material.study.lights, strict=True))
     marks = [
         Mark(time_s, 0.0, f"Lights {switch}", type="note")
@@ -43,6 +46,12 @@ def event_marks(material: Material) -> list[Mark]:
         if lights_s is not None and abs(lights_s - event["onset_s"]) < 1e-3:
             continue
         label = _label(event["type"], event["subtype"], event["text"], event["duration_s"])
+        if (
+            bare_notes
+            and event["type"] == "note"
+            and _is_mere_text(event["text"], event["duration_s"])
+        ):
+            label = event["text"]
         if event["status"] == "proposed":
             label += ", proposed" if ": " in label else ": proposed"
         marks.append(
@@ -61,12 +70,17 @@ def _label(event_type: str, subtype: str, text: str, duration_s: float) -> str:
     name = f"{event_type} {subtype}".strip()
     if not text.strip():
         return name
-    read_as = event_type_of(text, duration_s >= 3)
-    if read_as == (event_type, subtype):  # the label that it was imported with
-        return text
-    # A note goes as it is, unless it would pass for a stage, an event, a beat or the lights.
+    as_imported = event_type_of(text, duration_s >= 3) == (event_type, subtype)
+    return text if as_imported else f"{name}: {text}"
+
+
+def _is_mere_text(text: str, duration_s: float) -> bool:
+    """Whether a note would pass for no stage, event, beat or lights mark."""
     is_typed = ": " in text and text.partition(": ")[0].split(" ")[0] in EVENT_TYPES
-    passes_for_more = (
-        read_as or is_typed or stage_of(text, True) or annotated_beat(text) or lights_of(text)
+    meanings = (
+        event_type_of(text, duration_s >= 3),
+        stage_of(text, True),
+        annotated_beat(text),
+        lights_of(text),
     )
-    return text if event_type == "note" and not passes_for_more else f"{name}: {text}"
+    return bool(text.strip()) and not (is_typed or any(meanings))

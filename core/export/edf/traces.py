@@ -66,17 +66,22 @@ class Survey:
 
 
 def survey(trace: Trace, seconds: int) -> Survey:
-    low, high, present = math.inf, -math.inf, np.zeros(seconds, bool)
+    low, high, whole, present = math.inf, -math.inf, True, np.zeros(seconds, bool)
     for first_s, stop_s in second_blocks(seconds, trace.rate_hz):
         values = trace.read(first_s, stop_s)
         known = np.isfinite(values)
         present[first_s:stop_s] = known.any(axis=1)
         values = np.where(known, values, 0.0)
         low, high = min(low, float(values.min())), max(high, float(values.max()))
-    if trace.channel.kind in _STEPPED_KINDS and 1 <= high - low <= 255:
-        low, high = math.floor(low), math.floor(low) + 257  # whole numbers then stay exact
-    high = high if high > low else low + max(abs(low), 1)
-    return Survey((_spelled(low, ROUND_FLOOR), _spelled(high, ROUND_CEILING)), present)
+        whole = whole and bool((values == np.rint(values)).all())
+    steps = DIGITAL_RANGE[1] - DIGITAL_RANGE[0]
+    if whole and high - low <= steps:  # a range that divides the steps keeps whole numbers exact
+        high = low + next(width for width in (255, 4369, steps) if width >= high - low)
+    high = high if high > low else low + abs(low)
+    slack = (high - low) / 2
+    return Survey(
+        (_spelled(low, ROUND_FLOOR, slack), _spelled(high, ROUND_CEILING, slack)), present
+    )
 
 
 def second_blocks(seconds: int, samples_a_second: int) -> Iterator[tuple[int, int]]:
@@ -86,10 +91,10 @@ def second_blocks(seconds: int, samples_a_second: int) -> Iterator[tuple[int, in
         yield first_s, min(first_s + step, seconds)
 
 
-def _spelled(limit: float, rounding: str) -> str:
-    """In eight characters, rounded outwards; with an exponent only where there is no other way."""
+def _spelled(limit: float, rounding: str, slack: float) -> str:
+    """In eight characters, rounded outwards. With an exponent only if it is too coarse without."""
     rounded = [
         Context(n, rounding).create_decimal(repr(limit)).normalize() for n in range(8, 0, -1)
     ]
-    texts = [*(f"{number:f}" for number in rounded), *(f"{number:E}" for number in rounded)]
-    return next(text for text in texts if len(text) <= 8)
+    texts = [text for form in "fE" for n in rounded if len(text := format(n, form)) <= 8]
+    return min(texts, key=lambda text: max(abs(float(text) - limit), slack))

@@ -30,7 +30,7 @@ def write(material: Material, folder: Path) -> None:
         with progress.portion(done / len(traces) / 2, (done + 1) / len(traces) / 2):
             surveys.append(survey(trace, seconds))
 
-    kept = _kept_seconds(study, surveys, seconds)
+    kept = _kept_seconds(study, traces, surveys, seconds)
     fraction_s = material.start.microsecond / 1e6 if material.start else 0.0
     annotations = annotation_rows(_marks(material, kept), np.flatnonzero(kept), fraction_s)
     signals = [
@@ -51,18 +51,23 @@ def write(material: Material, folder: Path) -> None:
             file.write(np.hstack([*samples, texts]).tobytes())
 
 
-def _kept_seconds(study: Study, surveys: Sequence[Survey], seconds: int) -> Bools:
-    """A gap stays a gap, unless another recording fills it."""
-    gaps = study.recordings[0].gaps if study.recordings else spans.NO_SPANS
-    kept = ~spans.contains(gaps, np.arange(seconds) + 0.5)
+def _kept_seconds(
+    study: Study, traces: Sequence[Trace], surveys: Sequence[Survey], seconds: int
+) -> Bools:
+    """A gap in the reference stays a gap, unless another recording fills it."""
+    reference, onset_s = study.recordings[0], np.arange(seconds, dtype=float)
+    kept = spans.covered(reference.gaps, onset_s, onset_s + 1) < 1 - 1e-6
     kept[0] = True  # all times count from it
-    return np.logical_or.reduce([kept, *(found.present for found in surveys)])
+    for trace, found in zip(traces, surveys, strict=True):
+        if trace.channel.recording != reference.id:
+            kept |= found.present
+    return kept
 
 
 def _marks(material: Material, kept: Bools) -> list[Mark]:
     study, beats = material.study, material.beats
     marks = stage_marks(material)
-    marks += event_marks(material)
+    marks += event_marks(material, bare_notes=True)
     marks += [
         Mark(time_s, 0.0, f"Beat {label}")
         for time_s, label in zip(beats.time_s.tolist(), beats.label.tolist(), strict=True)

@@ -24,7 +24,7 @@ _MAX_NOTE_BYTES = 255
 def write(material: Material, folder: Path) -> None:
     beats = material.beats[material.beats.time_s >= 0]
     stages = stage_marks(material)
-    events = [mark for mark in event_marks(material) if mark.onset_s + mark.duration_s >= 0]
+    events = [m for m in event_marks(material, bare_notes=True) if m.onset_s + m.duration_s >= 0]
     if not (len(beats) or stages or events):
         raise UserError("The study has no beats, stages or events. Choose another format.")
     rate_hz = _rate_hz(material.study)

@@ -165,6 +165,12 @@ def test_info_counts_what_a_file_or_a_study_holds(stages, study):
     assert "1 W, 2 N2, 1 R" in veglia("info", stages).stdout
 
 
+def test_settings_lists_all_that_set_takes():
+    listed = json.loads(veglia("settings", "--json").stdout)
+    assert listed["beats.refractory_s"]["type"] == "float"
+    assert veglia("settings", "rr_unit").stdout.startswith("rr_unit=")
+
+
 def test_the_commands_import_no_qt(study, tmp_path):
     program = (
         "import sys; from app.cli import main; study, out = sys.argv[1:]\n"

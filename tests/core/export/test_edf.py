@@ -111,8 +111,19 @@ def test_beats_alone_keep_their_gaps_and_a_start_between_seconds(tmp_path):
     assert read_file(path).events.type.tolist() == ["artefact"]
 
 
-@pytest.mark.parametrize("samples", [[0, 0], [5, 5], [-1.234e-4, 2e-4], [1e-9, 3e-9], [-2e9, 7e11]])
+@pytest.mark.parametrize(
+    "samples",
+    [
+        [0, 0],
+        [5, 5],
+        [-1.234e-4, 2e-4],
+        [1e-9, 3e-9],
+        [2.401e-6, 2.409e-6],
+        [0.5, 0.5],
+        [-2e9, 7e11],
+    ],
+)
 def test_any_range_of_values_fits(tmp_path, samples):
     path = exported(make_study(channels=[channel("other", samples, 1)]), tmp_path)
     with pyedflib.EdfReader(str(path)) as file:
-        assert file.readSignal(0) == pytest.approx(samples, abs=np.ptp(samples) / 5e4 + 1e-15)
+        assert file.readSignal(0) == pytest.approx(samples, abs=np.ptp(samples) / 3e4 + 1e-13)

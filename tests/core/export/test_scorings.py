@@ -52,7 +52,7 @@ def test_nsrr_xml_has_runs_of_stages_and_text_as_text(tmp_path):
     assert rows == [
         ["Recording Start Time", "0.0", "150.0"],
         ["Obstructive apnea|Obstructive Apnea", "95.0", "12.5"],
-        ["<b>& </b>|<b>& </b>", "99.0", "0.0"],
+        ["note: <b>& </b>|note: <b>& </b>", "99.0", "0.0"],
         ["Wake|0", "0.0", "60.0"],
         ["Unscored|9", "60.0", "30.0"],
         ["Stage 2 sleep|2", "90.0", "30.0"],
@@ -82,6 +82,7 @@ def test_an_exported_scoring_opens_as_it_was(night, tmp_path, format, name):
     again = open_files(Study(), [tmp_path / name]).edit.apply(Study())
     assert again.stages().tolist() == night.stages().tolist()
     assert again.lights == night.lights
+    assert again.events().standing("note").onset_s[-1] == 60
     apnea = again.events().standing("apnea")
     assert (apnea.spans.tolist(), apnea.subtype.tolist()) == ([[40, 55.5]], ["central"])
     assert again.events().standing("artefact").spans.tolist() == [[100, 102]]
