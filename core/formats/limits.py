@@ -11,6 +11,7 @@ MAX_CHANNELS = 512
 MAX_RATE_HZ = 400_000.0
 MAX_BEATS = 5_000_000
 MAX_EVENTS = 500_000
+MAX_GAP_SAMPLES = 2**31  # of one channel: a tiny file can claim them, and analysis walks them
 MAX_COLUMNS = 1024
 MAX_TEXT_BYTES = 2 * 2**30
 MAX_ANNOTATION_BYTES = 256 * 2**20

@@ -124,6 +124,8 @@ def _check_limits(path: Path, contents: Contents) -> None:
     limits.check_count(path, len(contents.events), limits.MAX_EVENTS, "events")
     for channel in contents.channels:
         limits.check_rate(path, channel.rate_hz)
+        missing = np.diff(contents.gaps).sum() * channel.rate_hz
+        limits.check_count(path, missing, limits.MAX_GAP_SAMPLES, "samples missing in its gaps")
     stages, events = contents.stages, contents.events
     for times_s in (
         [contents.duration_s, contents.lights_off_s or 0, contents.lights_on_s or 0],

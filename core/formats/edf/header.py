@@ -32,7 +32,7 @@ class SignalHeader:
         """Physical units to one digital step; NaN if the ranges give none."""
         steps = self.digital[1] - self.digital[0]
         gain = (self.physical[1] - self.physical[0]) / steps if steps else math.nan
-        return gain if 1e-30 < abs(gain) < 1e30 else math.nan
+        return gain if 1e-30 < abs(gain) < 1e12 and abs(self.physical[0]) < 1e15 else math.nan
 
 
 @dataclass(frozen=True)

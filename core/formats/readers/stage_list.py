@@ -31,6 +31,7 @@ def accepts(source: Source) -> bool:
 def read(source: Source) -> Contents:
     table = source.table
     if len(table.names) == 1 and len(table.sample) > 1:
+        limits.check_count(source.path, len(table), limits.MAX_DURATION_S, "rows")
         cells = table.texts(0)
     else:
         cells = [f"{v:g}" for v in list_values(source)] if list_holds(source) else table.texts(0)

@@ -3,16 +3,12 @@
 import csv
 import io
 from collections.abc import Callable, Iterable
-from typing import Any
-
-import numpy as np
 
 from core import progress
 from core.formats import limits
 from core.formats.reading import Reading
+from core.formats.tables.arrow import ArrowCells
 from core.formats.tables.layout import (
-    COMMENT_MARKS,
-    SPACES,
     Layout,
     find_layout,
     find_separator,
@@ -41,7 +37,9 @@ def text_table(reading: Reading, head: str, utf8: Callable[[], bytes]) -> Table:
         start = 0
         for _ in range(layout.first_row):
             start = data.find(b"\n", start) + 1 or len(data)
-        if len(data) > LARGE_BYTES and (cells := _ArrowCells.read(data, start, separator, layout)):
+        if len(data) > LARGE_BYTES and (
+            cells := ArrowCells.read(reading, data, start, separator, layout)
+        ):
             return cells
         stream = io.BytesIO(data)
         stream.seek(start)
@@ -94,84 +92,4 @@ class ListCells:
         return self._lines[row]
 
     def cast(self, column: int, dtype: str) -> None:
-        return None
-
-
-class _ArrowCells:
-    def __init__(self, columns: list[Any], first_line: int) -> None:
-        self._columns = columns
-        self._first_line = first_line
-
-    @classmethod
-    def read(cls, data: bytes, start: int, separator: str, layout: Layout) -> "_ArrowCells | None":
-        """None if the rows are too irregular for pyarrow."""
-        import pyarrow as pa
-        from pyarrow import compute
-        from pyarrow import csv as arrow_csv
-
-        first_line = data[start : data.find(b"\n", start)]
-        width = first_line.count(separator.encode()) + 1
-        if width < len(layout.names) or (separator == SPACES and b"" in first_line.split(b" ")):
-            return None
-        # A recording that was cut off ends inside a row, which is completed with empty cells.
-        last_line = data[data.rfind(b"\n") + 1 :]
-        if last_line:
-            data += separator.encode() * (width - 1 - last_line.count(separator.encode()))
-
-        def on_irregular_row(row: Any) -> str:
-            ignorable = not row.text.strip(" \t;,") or is_comment(row.text)
-            return "skip" if ignorable else "error"
-
-        names = [str(column) for column in range(width)]
-        try:
-            table = arrow_csv.read_csv(
-                pa.BufferReader(pa.py_buffer(data)[start:]),
-                arrow_csv.ReadOptions(column_names=names, use_threads=False),
-                arrow_csv.ParseOptions(delimiter=separator, invalid_row_handler=on_irregular_row),
-                arrow_csv.ConvertOptions(
-                    column_types=dict.fromkeys(names, pa.string()),
-                    include_columns=names[: len(layout.names)],
-                ),
-            )
-        except pa.ArrowInvalid:
-            return None
-        columns = [compute.utf8_trim_whitespace(column) for column in table.columns]
-        table = None
-        unwanted = compute.equal(columns[0], "")
-        for column in columns[1:]:
-            unwanted = compute.and_(unwanted, compute.equal(column, ""))
-        for mark in (*COMMENT_MARKS, *filter(None, layout.names[:1])):
-            unwanted = compute.or_(unwanted, compute.starts_with(columns[0], mark))
-        if compute.any(unwanted).as_py():
-            columns = [column.filter(compute.invert(unwanted)) for column in columns]
-        return cls(columns, layout.first_row + 1)
-
-    def __len__(self) -> int:
-        return len(self._columns[0])
-
-    def texts(self, column: int) -> list[str]:
-        return self._columns[column].to_pylist()
-
-    def line(self, row: int) -> int:
-        return self._first_line + row
-
-    def cast(self, column: int, dtype: str) -> np.ndarray | None:
-        import pyarrow as pa
-        from pyarrow import compute
-
-        cells = self._columns[column]
-        for attempt in range(2 if dtype == "float64" else 1):
-            if attempt:
-                cells = compute.replace_substring(cells, ",", ".")
-                cells = compute.if_else(compute.equal(cells, ""), "nan", cells)
-            try:
-                chunks = compute.cast(cells, dtype).chunks
-            except pa.ArrowInvalid:
-                continue
-            # Through the buffers, because `to_numpy` would import pandas.
-            numpy_type = dtype.replace("timestamp", "datetime64")
-            parts = [
-                np.frombuffer(c.buffers()[1], numpy_type, len(c), 8 * c.offset) for c in chunks
-            ]
-            return np.concatenate(parts)
         return None

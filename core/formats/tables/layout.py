@@ -22,7 +22,7 @@ _VALUE = re.compile(
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?(\d+:\d\d:|\d{1,3}\.)?\d+(,\d+([eE][-+]?\d+)?)?")
 _ONE_CELL = re.compile(r"(?<!\S)(\d+:[\d:]+ [ap]m|(sleep )?stage [\dWRN?]\d?)(?!\S)", re.I)
-_SHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A)")
+SHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A)")
 _UNIT = re.compile(r"[\[(].*[\])]|m?s|sec|seconds|min|[muµ]?v|hz|bpm|%|m?g|hh:mm:ss|[-=+]*", re.I)
 
 
@@ -40,7 +40,7 @@ def is_value(cell: str) -> bool:
 
 
 def is_comment(text: str) -> bool:
-    return text.startswith(COMMENT_MARKS) and not _SHEET_ERROR.match(text)
+    return text.startswith(COMMENT_MARKS) and not SHEET_ERROR.match(text)
 
 
 def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -164,7 +164,7 @@ def _is_flawed_data(row: list[str], above: list[str], body: list[list[str]]) -> 
     if len(above) < len(row) or is_comment(above[0]) or any(map(is_value, above)):
         return False
     if len(above) == len(row) and (
-        row[0].lower() in {*MISSING, "inf"} or _SHEET_ERROR.match(row[0])
+        row[0].lower() in {*MISSING, "inf"} or SHEET_ERROR.match(row[0])
     ):
         return True
     return any(

@@ -7,6 +7,7 @@ import numpy as np
 from core.arrays import Floats
 
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "-", "--", "---", "#n/a", "?", "."})
+LARGEST = 1e30  # programs write larger values for missing ones, and sums of them overflow
 
 _GROUPING = str.maketrans({"−": "-", "'": None, "’": None, " ": None, "\xa0": None, "\u202f": None})
 _SPACED = re.compile(r"[-+−]?\d{1,3}([ '’\xa0\u202f]\d{3})+([.,]\d+)?")
@@ -40,7 +41,7 @@ def parse_numbers(cells: list[str], lenient: bool = False) -> tuple[Floats, str]
                 except ValueError:
                     if not lenient:
                         raise ValueError(row) from None
-    values[np.isinf(values)] = np.nan
+    values[np.abs(values) > LARGEST] = np.nan
     return values, thousands
 
 

@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.formats.dates import DAY_S, Times, parse_times
 from core.formats.reading import Reading
 from core.formats.tables.layout import Layout
-from core.formats.tables.numbers import MISSING, parse_numbers
+from core.formats.tables.numbers import LARGEST, MISSING, parse_numbers
 from core.formats.text import key, quoted
 
 
@@ -59,9 +59,10 @@ class Table:
 
     def numbers(self, column: int, lenient: bool = False) -> Floats:
         """NaN for an empty cell. Any other text is an error, or NaN too if `lenient`."""
-        values = self._cells.cast(column, "float64")
+        grouped = parse_numbers([row[column] for row in self.sample], lenient=True)[1]
+        values = None if grouped else self._cells.cast(column, "float64")
         if values is not None:
-            return np.where(np.isfinite(values), values, np.nan)
+            return np.where(np.abs(values) <= LARGEST, values, np.nan)
         try:
             values, thousands = parse_numbers(self.texts(column), lenient)
         except ValueError as error:

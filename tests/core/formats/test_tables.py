@@ -91,6 +91,20 @@ def test_xml_is_read_in_the_code_page_that_it_declares(tmp_path):
     assert read_file(text_file(tmp_path, text, "a.xml", "cp1251")).events.channel[0] == "Поток"
 
 
+@pytest.mark.parametrize("ending", ["", "\n"])
+def test_both_engines_mend_odd_rows_alike(tmp_path, monkeypatch, ending):
+    rows = [f"{n};{n},5;7" for n in range(40)]
+    rows[3:9] = ["3", "4;n/a;7", "# paused", "a;b;c", ";;", "5;5,5;7;8;9"]
+    path = text_file(tmp_path, "a;b;c\n" + lines(rows) + "40;4" + ending)
+    expected = np.r_[0.5, 1.5, 2.5, np.nan, np.nan, 5.5, np.arange(9, 40) + 0.5, 4]
+    np.testing.assert_array_equal(Source(path).table.numbers(1), expected)
+    monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
+    monkeypatch.setattr(delimited, "ListCells", None)
+    source = Source(path)
+    np.testing.assert_array_equal(source.table.numbers(1), expected)
+    assert "more cells" in source.warnings[0]
+
+
 def workbook(path, **sheets):
     book = openpyxl.Workbook(write_only=True)
     for title, rows in sheets.items():
