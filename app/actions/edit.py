@@ -62,6 +62,8 @@ def delete(window: Window) -> None:
         return
     if view.picked.event_ids:
         session.edit(delete_events, view.picked.event_ids, view.picked.event_set)
+    elif getattr(window.focusWidget(), "role", "") == "sound" and not len(view.picked.beats_s):
+        session.actions["delete_breath"].trigger()
     else:
         session.edit(delete_beats, *target_beats(session))
     view.pick_nothing()

@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from core.analysis.steps.sound import full_scale
 from core.errors import UserError
-from core.sound.listening import Listening
+from core.sound.listening import Listening, full_scale_of
 from core.sound.player import Cue
 from core.sound.wav import save_excerpt
-from core.study import Channel, Study
+from core.study import Channel, Study, derived
 
 
 def channel_for(
@@ -34,7 +33,7 @@ def cue_for(
 ) -> Cue:
     """Play a stretch of study time, beginning at `from_s`. May read a little of the sound."""
     first_s, last_s, start_s = (sound_time_s(study, channel, t) for t in (*stretch_s, from_s))
-    scale = full_scale(study, *channel.key)
+    scale = _full_scale(study, *channel.key)
     loop_from_s = first_s if loop else None
     return Cue(channel.signal, channel.rate_hz, start_s, last_s, loop_from_s, listening, scale)
 
@@ -46,7 +45,7 @@ def save_stretch(
     if any(path.resolve() == Path(r.source.path).resolve() for r in study.recordings):
         raise UserError(f"{path.name} is a recording of this study. Choose another name.")
     samples = slice(*(round(sound_time_s(study, channel, t) * channel.rate_hz) for t in stretch_s))
-    save_excerpt(path, channel.signal, channel.rate_hz, samples, full_scale(study, *channel.key))
+    save_excerpt(path, channel.signal, channel.rate_hz, samples, _full_scale(study, *channel.key))
 
 
 def study_time_s(study: Study, channel: Channel, sound_s: float) -> float:
@@ -61,3 +60,9 @@ def sound_time_s(study: Study, channel: Channel, study_s: float) -> float:
 
 def _length_s(channel: Channel) -> float:
     return channel.end_s - channel.start_s
+
+
+@derived
+def _full_scale(study: Study, recording_id: str, index: int) -> float:
+    channel = study.channel(recording_id, index)
+    return full_scale_of(channel.signal, channel.unit)

@@ -14,7 +14,7 @@ COLUMNS_A_PAGE = 2048
 SPECTROGRAM_COLUMNS_A_PAGE = 768
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Picture:
     """Evenly spaced columns from `start_s` to `end_s`, counted from the first sample."""
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Spans, Texts
 from core.dsp import spans
-from core.study import Edit, PatchTable, Study
+from core.errors import UserError
+from core.study import Edit, PatchTable, Study, derived
 from core.study.rows import SOURCES
 from core.study.table import Column, Table
 from core.study.wall_clock import clock_text
@@ -39,11 +40,20 @@ class HeardBreaths(Table):
 
 
 _NONE = HeardBreaths()
+_SHORTEST_S, _USUAL_S, _LONGEST_S = 0.1, 2.5, 30.0
 
 
+@derived
 def standing_breaths(study: Study, recording_id: str) -> HeardBreaths:
     stored = _stored(study, recording_id)
     return stored[~stored.deleted]
+
+
+def usual_breath_s(study: Study, recording_id: str, start_s: float) -> float:
+    """How long a breath added at an own time would be: as the others, but short of the next."""
+    standing = standing_breaths(study, recording_id)
+    usual_s = float(np.median(standing.duration_s)) if len(standing) else _USUAL_S
+    return float((standing.onset_s[standing.onset_s > start_s] - start_s).min(initial=usual_s))
 
 
 def detected_breaths_change(study: Study, recording_id: str, found: HeardBreaths) -> PatchTable:
@@ -62,21 +72,35 @@ def draw_breath(
     `moved_s` is the onset of a breath that this one replaces wherever it lies.
     """
     start_s, end_s = sorted((start_s, end_s))
+    start_s, end_s = max(start_s, 0), min(end_s, study.recording(recording_id).duration_s)
+    if not _SHORTEST_S <= end_s - start_s <= _LONGEST_S:
+        raise UserError(
+            f"A breath lasts from {_SHORTEST_S:g} to {_LONGEST_S:g} s, and lies within its sound."
+        )
     standing = standing_breaths(study, recording_id)
-    inside_s = spans.covered(np.array([[start_s, end_s]]), standing.onset_s, standing.end_s)
-    replaced = standing[(inside_s > standing.duration_s / 2) | (standing.onset_s == moved_s)]
+    replaced = standing[_mostly_inside(standing, start_s, end_s) | (standing.onset_s == moved_s)]
     drawn = HeardBreaths(onset_s=start_s, duration_s=end_s - start_s)
     change = PatchTable(_key(recording_id), HeardBreaths.joined(drawn, _struck_out(replaced)))
     verb = "Add a" if moved_s is None else "Resize the"
     return Edit(f"{verb} breath at {_time_text(study, recording_id, start_s)}", [change])
 
 
-def delete_breaths(study: Study, recording_id: str, onsets_s: Floats) -> Edit:
-    gone = standing_breaths(study, recording_id).with_keys(onsets_s)
+def delete_breaths(study: Study, recording_id: str, start_s: float, end_s: float) -> Edit:
+    """Delete the breaths that lie mostly in a stretch of own time, or the one at an instant."""
+    standing = standing_breaths(study, recording_id)
+    around = (standing.onset_s <= start_s) & (end_s <= standing.end_s)
+    gone = standing[around | _mostly_inside(standing, start_s, end_s)]
+    if not len(gone):
+        raise UserError("There is no breath here to delete.")
     what = f"{len(gone):,} breaths"
     if len(gone) == 1:
         what = f"the breath at {_time_text(study, recording_id, gone.onset_s[0])}"
     return Edit(f"Delete {what}", [PatchTable(_key(recording_id), _struck_out(gone))])
+
+
+def _mostly_inside(breaths: HeardBreaths, start_s: float, end_s: float) -> Bools:
+    inside_s = np.minimum(breaths.end_s, end_s) - np.maximum(breaths.onset_s, start_s)
+    return inside_s > breaths.duration_s / 2
 
 
 def _struck_out(breaths: HeardBreaths) -> HeardBreaths:

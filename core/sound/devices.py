@@ -31,6 +31,14 @@ class Device:
     def model(self) -> tuple[str, str]:
         return _PORT.sub("", self.name), self.host
 
+    def found_in(self, present: dict[int, "Device"]) -> int | None:
+        """Its number among the devices that are present, whichever port it is in now."""
+        same = [i for i, d in present.items() if (d.name, d.host) == (self.name, self.host)]
+        moved = [i for i, d in present.items() if d.model == self.model and not d.has_twin]
+        if self.has_twin:  # one of two alike is left: it may be the other
+            same, moved = [i for i in same if present[i].has_twin], []
+        return next(iter(same + moved), None)
+
 
 def portaudio() -> Any:
     try:
@@ -70,15 +78,12 @@ def locate(device: Device | None, direction: Direction) -> int | None:
     present = list_devices(direction)
     if device is None:
         if not present:
-            raise DeviceError(f"This computer has no sound {direction}. Plug one in.")
+            raise DeviceError(none_present(direction))
         return None
-    same = [i for i, d in present.items() if (d.name, d.host) == (device.name, device.host)]
-    moved = [i for i, d in present.items() if d.model == device.model and not d.has_twin]
-    if device.has_twin:  # one of two alike is left: it may be the other
-        same, moved = [i for i in same if present[i].has_twin], []
-    if not same + moved:
+    index = device.found_in(present)
+    if index is None:
         raise DeviceError(f"{device.name} is not connected. Plug it in or choose another device.")
-    return (same + moved)[0]
+    return index
 
 
 def device_named(text: str, direction: Direction) -> Device:
@@ -125,3 +130,7 @@ def close_stream(stream: Any) -> None:
 
 def device_name(device: Device | None, direction: Direction) -> str:
     return device.name if device else f"The default sound {direction}"
+
+
+def none_present(direction: Direction) -> str:
+    return f"This computer has no sound {direction}. Plug one in."

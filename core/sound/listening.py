@@ -10,6 +10,7 @@ import numpy as np
 from core.arrays import Floats
 from core.dsp.filters import band_pass
 from core.dsp.signal import Signal, read_padded
+from core.sound.wav import FULL_SCALE_UNIT
 
 FILTERS_HZ = {"off": (None, None), "breath": (150, 2000), "heart": (20, 180)}
 SPEEDS = (0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
@@ -26,6 +27,15 @@ class Listening:
     gain_db: float = 0.0
     filter: str = "off"
     speed: float = 1.0
+
+    def __str__(self) -> str:
+        """What differs from the sound as it was recorded."""
+        said = {
+            f"{self.gain_db:+g} dB": self.gain_db,
+            f"{self.filter} filter": self.filter != "off",
+            f"speed ×{self.speed:g}": self.speed != 1,
+        }
+        return ", ".join(text for text, differs in said.items() if differs)
 
 
 class Conditioned:
@@ -125,3 +135,8 @@ def loudest(sound: Signal, probes: int = 24) -> float:
     starts = np.linspace(0, max(len(sound) - 8192, 0), probes).astype(int)
     samples = np.nan_to_num(np.concatenate([sound[start : start + 8192] for start in starts]))
     return float(np.abs(samples).max(initial=0))
+
+
+def full_scale_of(sound: Signal, unit: str) -> float:
+    """The value to play at full volume. Reads a little of a sound that has physical units."""
+    return 1.0 if unit == FULL_SCALE_UNIT else 1.5 * loudest(sound) or 1.0

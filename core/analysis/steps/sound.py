@@ -12,7 +12,6 @@ from core.dsp import spans
 from core.sound.breaths import HeardBreaths, detected_breaths_change, standing_breaths
 from core.sound.detect import SoundResult, at_least, detect
 from core.sound.frames import LOWEST_RATE_HZ
-from core.sound.listening import loudest
 from core.sound.settings import SoundSettings
 from core.sound.wav import FULL_SCALE_UNIT
 from core.study import Change, Channel, Events, Section, SetValue, Study, derived
@@ -42,13 +41,6 @@ def sound_recordings(study: Study) -> tuple[str, ...]:
         )
     ]
     return tuple(id for _, id in sorted(with_sound, key=lambda entry: entry[0]))
-
-
-@derived
-def full_scale(study: Study, recording_id: str, index: int) -> float:
-    """The value to play at full volume. Reads a little of a sound that has physical units."""
-    channel = study.channel(recording_id, index)
-    return 1.0 if channel.unit == FULL_SCALE_UNIT else 1.5 * loudest(channel.signal) or 1.0
 
 
 def heard(study: Study, channel: Channel) -> SoundResult:

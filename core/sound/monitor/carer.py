@@ -32,7 +32,7 @@ class CarerAddress:
             raise UserError("Leave the name and password out of the carer's address: use a token.")
         if not _is_plain(token):
             raise UserError("The access token may hold only ASCII letters, digits and punctuation.")
-        self.host = parts.hostname
+        self.url, self.token, self.host = url, token, parts.hostname
         self._secure = parts.scheme == "https"
         self._target = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
         self._headers = {"Content-Type": "application/json"}

@@ -36,7 +36,7 @@ class MonitorSession:
         self.source = source
         self.listening = True
         self._watch = Watch(source.rate_hz, limits, settings)
-        self._limits = limits
+        self.limits = limits
         self._start = datetime.now().astimezone()
         self.recorder = Recorder(folder, source.rate_hz, self._start)
         self.siren = Siren(alarm_device)
@@ -80,7 +80,7 @@ class MonitorSession:
             "level_dbfs": now.level_dbfs,
             "breaths_per_min": now.breaths_per_min,
             "since_breath_s": round(now.since_breath_s, 2),
-            "alarm_after_s": self._limits.alarm_s,
+            "alarm_after_s": self.limits.alarm_s,
             "alarm": _most_urgent(now),
             "alarms": [asdict(alarm) for alarm in now.alarms[-_ALARMS_POSTED:]],
         }

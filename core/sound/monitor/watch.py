@@ -37,6 +37,9 @@ class Alarm:
     def title(self) -> str:
         return self.kind.replace("_", " ").upper()
 
+    def __str__(self) -> str:
+        return f"ALARM at {self.raised_s:.1f} s, {self.title}: {self.cause}"
+
 
 @dataclass(frozen=True)
 class Reading:

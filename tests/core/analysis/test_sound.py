@@ -43,7 +43,7 @@ def test_a_study_of_sound_alone(study):
 
 def test_edits_to_breaths_outlast_detecting_again_and_undo(study):
     onsets_s = breaths(study).onset_s
-    edit = delete_breaths(study, "psg", onsets_s[:1])
+    edit = delete_breaths(study, "psg", 1, 1)
     edited = edit.apply(study)
     edited = draw_breath(edited, "psg", 40, 42).apply(edited)
     edited = draw_breath(edited, "psg", 5, 7, moved_s=onsets_s[1]).apply(edited)
@@ -93,8 +93,7 @@ def test_the_demo_night_is_heard_as_it_was_simulated(tmp_path):
 def test_pauses_follow_corrected_breaths(study):
     split = analyse(draw_breath(study, "psg", 36, 38).apply(study))
     assert pauses(split) == pytest.approx(np.array([[38, 52.5]]), abs=0.4)
-    onsets_s = breaths(study).onset_s
-    opened = analyse(delete_breaths(study, "psg", onsets_s[1:4]).apply(study))
+    opened = analyse(delete_breaths(study, "psg", 4, 16).apply(study))
     assert pauses(opened) == pytest.approx(np.array([[3.3, 16.5], [31.3, 52.5]]), abs=0.5)
 
 
