@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 _UNITS = {
+    "pct_min_per_h": "%·min/h",
     "per_min": "/min",
     "per_h": "/h",
     "pct": "%",

@@ -21,7 +21,7 @@ from tests.data import require_data
 from tests.slpdb import read_rows
 from tests.training.apnea_network import train_network
 
-NETWORKS, FOLDS = 3, 5
+NETWORKS, FOLDS = 2, 5
 
 
 def train(nights):

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 
 from core.analysis.beat_views import tachogram
+from core.analysis.oximetry_views import spo2_view
 from core.analysis.scoring_views import stage_spans
 from widgets import theme
 from widgets.plot.canvas import Canvas
@@ -14,7 +15,7 @@ from widgets.view import View
 
 
 class Overview(Pane):
-    """The hypnogram, or the intervals until there is one. Overlays mark its top 10 pixels."""
+    """The hypnogram, or until there is one the intervals or SpO2. Overlays mark its top edge."""
 
     role = "overview"
 
@@ -38,8 +39,12 @@ class Overview(Pane):
         self._intervals = (
             self.results.get(tachogram, primary) if primary and not self._stages else None
         )
+        oximeter_only = not (primary or self._stages) and self.study.channels("spo2")
+        self._spo2 = self.results.get(spo2_view) if oximeter_only else None
         if self._intervals:
             canvas.set_scale(200, 1700, [(500, "500"), (1000, "1000"), (1500, "RR ms")])
+        elif self._spo2:
+            canvas.set_scale(70, 106, [(80, "80"), (90, "90"), (100, "SpO₂ %")])
         else:
             set_stage_scale(canvas, self._stages, 10, self.fontMetrics().height())
 
@@ -47,6 +52,8 @@ class Overview(Pane):
         draw_stages(canvas, self._stages)
         if self._intervals:
             canvas.series(self._intervals.corrected, theme.HEART(0.6))
+        if self._spo2:
+            canvas.series(self._spo2.series, theme.OXYGEN())
 
     def drag(self, at: Point) -> Drag | None:
         return None if at.shift else _MovingPage(self.view)

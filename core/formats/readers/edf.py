@@ -118,4 +118,4 @@ def _patient(field: str) -> dict[str, str]:
     return {name: value for name, value in known.items() if value != "X"}
 
 
-READER = Reader("EDF, EDF+ and BDF", lambda source: looks_like_edf(source.head), read, priority=9)
+READER = Reader("EDF, EDF+ and BDF", lambda source: looks_like_edf(source.head), read, priority=11)

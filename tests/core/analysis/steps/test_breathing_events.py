@@ -143,6 +143,7 @@ def test_the_scored_apneas_of_a_real_psg(data):
     assert set(found.matched.subtype) == {"obstructive"}
     assert study.events().standing("apnea", "hypopnea").source.tolist() == ["imported"] * 8
     assert (figures["ahi"], figures["events_proposed"]) == (32, 0)
+    assert not any("Unicode" in text for text in warnings(study))
 
 
 def test_a_cpap_night_without_its_oximeter(data):
