@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from core.arrays import Floats
@@ -20,6 +21,9 @@ class ChartBox(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plot)
+
+    def sizeHint(self) -> QSize:
+        return QSize(300, 140)  # pyqtgraph's own would make a dock scroll
 
     def add_raw_and_corrected(self) -> tuple[pg.PlotCurveItem, pg.PlotCurveItem]:
         raw = pg.PlotCurveItem(pen=pg.mkPen(theme.SUSPECT()), connect="finite")

@@ -42,7 +42,7 @@ class SquarePlot(QWidget):
         return axes
 
     def sizeHint(self) -> QSize:
-        return QSize(300, 260)
+        return QSize(300, 200)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         density = self.devicePixelRatioF()

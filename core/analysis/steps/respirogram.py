@@ -7,7 +7,7 @@ import numpy as np
 
 from core import progress
 from core.analysis.outputs import Columns, columns
-from core.analysis.steps.artefacts import beat_labels
+from core.analysis.steps.intervals import intervals
 from core.arrays import Floats
 from core.respirogram.drift import Trace, separate_drift
 from core.respirogram.from_ecg import qrs_amplitudes, respiration_from
@@ -81,7 +81,8 @@ def respirogram(study: Study, recording_id: str) -> Respirogram:
         return Respirogram(nothing, nothing, channel)
     if channel.kind == "ecg":
         amplitudes = np.concatenate(list(_amplitudes_by_hour(study, channel, time_s)))
-        normal = beat_labels(study, recording_id) == "normal"
+        found = intervals(study, recording_id)
+        normal = (found.label == "normal") & (found.reason == 0)  # a suspect may be ectopic
         return Respirogram(respiration_from(amplitudes, normal), nothing, channel)
     if channel.recording != recording_id:
         time_s = study.clock(channel.recording).to_own(study.clock(recording_id).to_study(time_s))
