@@ -24,6 +24,7 @@ _ODD_FLOOR, _ODD_TIMES_USUAL = 0.11, 2.5  # the mismatch at which a shape is odd
 _ODD_ALONE = 1.35  # how much odder a beat that came on time must be
 _PLAINLY_ODD = 0.35
 _NOISY = 0.3  # the mismatch of normal beats at which their shapes say little
+_FADED = 0.2  # a complex this small was found in another lead, and has no shape in this one
 _RUN_DROP, _RUN_EDGE = 0.2, 0.15  # how far a fast run lies below the rhythm, and its first step
 _TACHYCARDIA_MS = 600
 _REFRACTORY_MS = 280  # two marks closer than this are seldom two beats
@@ -78,7 +79,7 @@ def veglia(
     reason[plain | (among_ectopy & (oddness > 1))] = Reason.ODD_SHAPE
     reason[early] = Reason.PREMATURE
     reason[early & (oddness > 1)] = Reason.PREMATURE_AND_ODD_SHAPE
-    reason[(reason > 0) & noisy] = Reason.NOISE
+    reason[(reason > 0) & (noisy | (wave.size < _FADED))] = Reason.NOISE
     genuine = (oddness < 1) & (wave.mismatch < _PLAINLY_ODD)
     _name_late_marks(reason, timing, limit, oddness > 1, genuine)
     _name_long_intervals(reason, timing, limit, wave.between)

@@ -25,6 +25,7 @@ class Fix:
     move_s: tuple[tuple[float, float], ...] = ()  # from, to
     correct_s: tuple[float, ...] = ()  # beats that stay, and whose corrected NN value stands
     artefact_s: tuple[tuple[float, float], ...] = ()  # start, end
+    resume_s: tuple[float, ...] = ()  # beats that end a stretch which stays left out
 
     @classmethod
     def joined(cls, fixes: Iterable["Fix"]) -> "Fix":
@@ -42,6 +43,7 @@ class Fix:
             (self.move_s, "move the beat", "move {} beats"),
             (self.correct_s, "leave the interval out of NN", "leave {} intervals out of NN"),
             (self.artefact_s, "mark the stretch as artefact", "mark {} stretches as artefact"),
+            (self.resume_s, "leave the stretch out", "leave {} stretches out"),
         )
         return ", ".join(
             one if len(part) == 1 else many.format(f"{len(part):,}")

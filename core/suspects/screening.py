@@ -68,7 +68,8 @@ def screen(
 
     by_label = decisions.labelled | shifted(decisions.labelled, -1, False)
     reason[decisions.kept | (decisions.labelled & is_any(reason, OF_THE_BEAT))] = Reason.NONE
-    reason[decisions.placed & (reason == Reason.ODD_SHAPE)] = Reason.NONE
+    in_noise = (reason == Reason.NOISE) & (np.abs(rr_ms - expected_ms) < 0.1 * expected_ms)
+    reason[decisions.placed & ((reason == Reason.ODD_SHAPE) | in_noise)] = Reason.NONE
     reason[by_label & present & is_any(reason, _EXPLAINED_BY_A_LABEL)] = Reason.NONE
     verdict = np.where(decisions.confirmed > 0, decisions.confirmed, reason)
     reason[decisions.confirmed > 0] = Reason.NONE

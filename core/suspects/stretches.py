@@ -11,7 +11,7 @@ from core.suspects.findings import Reason, is_any
 
 Kind = Literal["single", "noisy stretch", "irregular rhythm", "frequent ectopy", "frequent errors"]
 
-_APART_S = 10.0  # suspects further apart than this are not of one stretch, in a steady rhythm
+APART_S = 10.0  # suspects further apart than this are not of one stretch, in a steady rhythm
 _FEWEST = 6
 _UNSTEADY_STEP = 0.08  # the median ratio of successive intervals, as a logarithm
 _PATTERNLESS_STEP = 0.03
@@ -32,7 +32,7 @@ def group_suspects(time_s: Floats, rr_ms: Floats, reason: Ints) -> list[Group]:
     step = np.nan_to_num(np.abs(np.diff(size, prepend=np.nan)))
     unsteady = spans.runs(rolling.median(step, 61) > _UNSTEADY_STEP)
     near = np.column_stack([time_s[suspects], time_s[suspects]])
-    reach = spans.merge(near, time_s[unsteady - np.array([0, 1])], within=_APART_S)
+    reach = spans.merge(near, time_s[unsteady - np.array([0, 1])], within=APART_S)
     place = np.searchsorted(reach[:, 0], time_s[suspects], side="right")
 
     groups = []

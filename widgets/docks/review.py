@@ -1,5 +1,6 @@
 """The suspect beats that are left, and the fix proposed for the current one."""
 
+import math
 from collections.abc import Callable
 
 from PySide6.QtCore import QModelIndex, Qt
@@ -152,6 +153,8 @@ class ReviewDock(Dock):
         row = int(found.time_s.searchsorted(time_s)) if found else 0
         if found is None or time_s not in found.time_s[row : row + 1]:
             return ""
+        if math.isnan(found.rr_ms[row]):
+            return "No interval ends at this beat"
         rr_ms, expected_ms = number(found.rr_ms[row]), number(found.expected_ms[row])
         return f"Interval {rr_ms} ms; {expected_ms} ms expected"
 

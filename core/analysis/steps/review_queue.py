@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 
 from core.analysis import load_steps
+from core.analysis.steps.detection import snapped
 from core.analysis.steps.intervals import Corrections, ecg_lead, intervals
 from core.arrays import Floats
-from core.beats.peaks import snap_to_peak
 from core.dsp import spans
-from core.study import Beats, Channel, Edit, Events, PatchTable, Study, derived
+from core.study import Beats, Edit, Events, PatchTable, Study, derived
 from core.study.beat_edits import SAME_BEAT_S, beat_changes, is_near, keep_beats
 from core.study.event_edits import added_events_change
 from core.study.wall_clock import clock_text
@@ -76,7 +76,7 @@ def review_queue(study: Study, recording_id: str) -> tuple[QueueItem, ...]:
 
 def _suspect_items(study: Study, recording_id: str) -> Iterable[QueueItem]:
     found, lead = intervals(study, recording_id), ecg_lead(study, recording_id)
-    snap = partial(_snap, lead) if lead else None
+    snap = partial(snapped, study, recording_id) if lead else None
     normal_ms = np.where(found.rr_ms == found.expected_ms, 1000, found.expected_ms)
     off = np.abs(found.rr_ms / normal_ms - 1)
     for group in group_suspects(found.time_s, found.rr_ms, found.reason):
@@ -94,10 +94,6 @@ def _named(group: Group, reasons: np.ndarray) -> tuple[str, str]:
     if group.kind == "frequent ectopy":
         return f"frequent {commonest.text}s", commonest.text
     return group.kind, ""
-
-
-def _snap(lead: Channel, time_s: float, reach_s: float) -> float:
-    return lead.start_s + snap_to_peak(lead.signal, lead.rate_hz, time_s - lead.start_s, reach_s)
 
 
 def items_like(queue: Sequence[QueueItem], item: QueueItem) -> list[QueueItem]:
@@ -131,7 +127,8 @@ def fix_edit(study: Study, recording_id: str, fix: Fix, description: str) -> Edi
     add_s = np.sort(fix.add_s)
     add_s = add_s[_has_room(add_s, np.union1d(staying_s, np.r_[to_s[free], from_s[~free]]))]
     labelled = beats.with_keys(fix.ectopic_s).replaced(label="ectopic", source="manual", symbol="")
-    put = Beats.joined(labelled, moved, Beats(time_s=add_s, source="manual"))
+    seen = beats.with_keys(fix.resume_s).replaced(reviewed=True)
+    put = Beats.joined(labelled, moved, seen, Beats(time_s=add_s, source="manual"))
     changes = beat_changes(study, recording_id, put, [*fix.delete_s, *from_s[free]])
     if fix.correct_s:
         found = intervals(study, recording_id)

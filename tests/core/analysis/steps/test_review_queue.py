@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from core.analysis import outputs
+from core.analysis.detectors import analyse
 from core.analysis.steps import review_queue as queue_module
 from core.analysis.steps.beat_shapes import label_groups, realign_groups, shape_groups
 from core.analysis.steps.intervals import SUSPECTS, beat_summary, epoch_shares, intervals
@@ -134,6 +135,24 @@ def test_a_noisy_stretch_is_one_item_that_becomes_an_artefact():
     after = accepted(study, queue(study))
     assert not queue(after)
     assert after.events().spans.tolist() == [pytest.approx([100, 130], abs=3)]
+
+
+@pytest.mark.parametrize("decide", [accept_items, keep_items])
+def test_what_the_detector_gave_up_on_is_one_item_and_a_gap_is_none(decide):
+    lead = ecg(beat_times(120), 120, RATE_HZ)
+    for start_s, value in ((30, 0), (42, 0), (90, np.nan)):
+        lead[start_s * RATE_HZ : (start_s + 6) * RATE_HZ] = value
+    study = analyse(make_study(channels=[channel("ecg", lead, RATE_HZ)], gaps=[90, 96]))
+    (item,) = queue(study)
+    assert item.reason == "after unusable signal" and item.start_s == pytest.approx(48.5, abs=1)
+    after = decide(study, "psg", [item]).apply(study)
+    assert not queue(after) and after.events() == study.events()
+
+
+def test_a_beat_that_fades_from_the_lead_is_not_called_ectopic():
+    time_s = beat_times(120)
+    lead = channel("ecg", ecg(np.delete(time_s, 60), 120, RATE_HZ), RATE_HZ)
+    assert reasons(make_study(channels=[lead], beats_s=time_s)) == ["noise"]
 
 
 def test_results_after_edits_equal_a_fresh_computation():
