@@ -47,6 +47,10 @@ def parse_options(
         if not 0 < rate_hz < float("inf"):
             raise UserError(f"--rate cannot be {rate_hz:g}. Give the samples a second.")
         options["rate"] = repr(rate_hz)
+    if "preset" in options:
+        from core.formats.presets import with_preset
+
+        return with_preset(options)
     return options
 
 

@@ -22,14 +22,18 @@ def command(
     """Say what a file holds. Nothing is detected."""
     from app.inputs import read_night
     from core.analysis.steps.overview import recording_notices
+    from core.storage.loading import is_study_file
 
     study, notices = read_night([file], parse_options(settings, channel, rate))
     warnings = [*notices, *recording_notices(study)]
     console.warn(warnings)
+    facts = _facts(study)
+    if not is_study_file(file):  # a list of intervals holds one beat a row
+        facts["beats"] -= study.recordings[0].implied_beats
     if as_json:
-        console.say_json({**_facts(study), "warnings": warnings})
+        console.say_json({**facts, "warnings": warnings})
     else:
-        _print(_facts(study))
+        _print(facts)
 
 
 def _facts(study: "Study") -> dict[str, Any]:

@@ -15,6 +15,7 @@ from core.alignment.correlation import Correlator, fluctuations
 from core.alignment.matching import match_beats
 from core.alignment.piecewise import JUMP_S, close_up, fit_pieces, steady_runs
 from core.alignment.result import Alignment, AlignmentSettings, Piece, robust_sd, to_reference
+from core.alignment.series import Series
 from core.alignment.tracking import Track, follow, lock_on, tolerance_s
 from core.arrays import Floats
 
@@ -48,6 +49,11 @@ def tachogram(beats_s: Floats, rate_hz: float = TACHOGRAM_HZ) -> tuple[float, Fl
     return float(beats_s[0]), sampled
 
 
+def heart_rate(beats_s: Floats) -> Series:
+    start_s, intervals_s = tachogram(beats_s)
+    return Series(60 / intervals_s, TACHOGRAM_HZ, start_s)
+
+
 def align_beats(
     reference_s: Floats, other_s: Floats, settings: AlignmentSettings, pulse: bool = False
 ) -> Alignment:
@@ -58,22 +64,23 @@ def align_beats(
             return _failure(f"The {name} has {len(beats)} beats; {_FEWEST_BEATS} are needed.")
         if _is_paced(beats):
             return _failure(
-                f"The rhythm in the {name} is constant (paced?), so any beat fits any other."
+                f"The rhythm in the {name} is constant (paced?), so any beat fits any other.",
+                rhythm_repeats=True,
             )
     search = _Search(reference_s, other_s, settings)
     tracks = search.run()
     if tracks:
         return _fit(tracks, reference_s, other_s, pulse)
     if search.ambiguous:
-        return _failure("The rhythm repeats itself, so several offsets fit equally well.")
+        return _failure("The rhythm repeats itself, so several offsets fit equally well.", rhythm_repeats=True)
     return _failure(
         "No stretch of beats matches. The recordings may be of different people, or not overlap.",
         search.best_refused,
     )
 
 
-def _failure(reason: str, evidence: float = 0.0) -> Alignment:
-    return Alignment(False, "beats", reason, evidence=evidence)
+def _failure(reason: str, evidence: float = 0.0, rhythm_repeats: bool = False) -> Alignment:
+    return Alignment(False, "beats", reason, evidence=evidence, rhythm_repeats=rhythm_repeats)
 
 
 def _is_paced(beats_s: Floats) -> bool:

@@ -1,7 +1,9 @@
 """What an alignment found, and the settings that govern the search."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -56,6 +58,8 @@ class Alignment:
     residual_ms: float | None = None  # robust SD about the fitted clock
     precision_ms: float | None = None  # 95% bound of the clock's error at its worse end
     evidence: float = 0.0
+    rhythm_repeats: bool = False  # so the heart rate cannot place it either
+    delay_s: float = 0.0  # by which a device's own smoothing may have shifted the match
     notes: tuple[str, ...] = ()
     # The matched beats or windows, each in its own device's time.
     other_s: Floats = field(default_factory=lambda: np.empty(0))
@@ -71,6 +75,44 @@ class Alignment:
             ramp = Piece.fitted(ends_s, np.r_[left(ends_s[:1]), right(ends_s[1:])])
             lines += [ClockPiece(p.start_s, p.offset_s, p.drift_ppm) for p in (ramp, right)]
         return Clock(tuple(lines), self.method)
+
+    def bears_out(self, header: Clock) -> bool:
+        """Whether a header's clock is as good as this match, and so better left as it is."""
+        ends_s = self.other_s[[0, -1]]
+        apart_s = np.abs(header.to_study(ends_s) - to_reference(self.pieces, ends_s)).max()
+        return header.method == "header" and bool(apart_s < self.delay_s)
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """As JSON."""
+        return {
+            "offset_s": self.line and self.line.offset_s,
+            "drift_ppm": self.line and self.line.drift_ppm,
+            "confident": self.confident,
+            "matched_beats": self.matched_beats,
+            "residual_ms": self.residual_ms,
+            "precision_ms": self.precision_ms,
+            "method": self.method,
+            "reason": self.reason or None,
+            "pieces": [asdict(piece) for piece in self.pieces],
+            "notes": list(self.notes),
+        }
+
+
+def described(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The `facts` of an alignment for people to read."""
+    if not facts["confident"]:
+        return [("Match", "none that is confident"), ("Reason", facts["reason"])]
+    rows = [
+        ("Match", f"confident, by {facts['method']}"),
+        ("Offset", f"{facts['offset_s']:+.4f} s"),
+        ("Drift", f"{facts['drift_ppm']:+.2f} ppm"),
+        ("Matched beats", f"{facts['matched_beats']:,}"),
+        ("Residual", f"{facts['residual_ms']:,.1f} ms"),
+        ("Precision", f"{facts['precision_ms']:,.2f} ms"),
+        ("Pieces", str(len(facts["pieces"]))),
+    ]
+    return [row for row in rows if facts["matched_beats"] or row[0] != "Matched beats"]
 
 
 def knots(pieces: tuple[Piece, ...]) -> tuple[Floats, Floats]:

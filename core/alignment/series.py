@@ -14,7 +14,9 @@ from core import progress
 from core.alignment.correlation import Correlator, fluctuations
 from core.alignment.result import Alignment, AlignmentSettings, Piece, fit_line, to_reference
 from core.arrays import Bools, Floats
+from core.dsp.signal import blocks
 from core.dsp.smoothing import moving_mean
+from core.study import Channel, Clock
 
 _CHANCE = 1e-6  # how rarely chance may give as many agreeing windows
 _FEWEST = 4
@@ -29,6 +31,31 @@ class Series:
     rate_hz: float
     start_s: float = 0.0  # of the first value, in its recording's time
 
+    @classmethod
+    def of(cls, channel: Channel, feature: "Feature") -> "Series":
+        """A channel, averaged down to little more than the feature's rate."""
+        step = max(int(channel.rate_hz / feature.rate_hz / 2), 1)
+        means = [
+            samples[: len(samples) // step * step].reshape(-1, step).mean(axis=1)
+            for _, samples in blocks(channel.signal, step * 100_000)
+        ]
+        values = np.concatenate([np.empty(0), *means])
+        values[(values < feature.bounds[0]) | (values > feature.bounds[1])] = np.nan
+        start_s = channel.start_s + (step - 1) / 2 / channel.rate_hz
+        return cls(values, channel.rate_hz / step, start_s)
+
+    @property
+    def time_s(self) -> Floats:
+        return self.start_s + np.arange(len(self.values)) / self.rate_hz
+
+    def through(self, clock: Clock) -> "Series":
+        """The same in study time."""
+        if clock.pieces == Clock().pieces or not len(self.values):
+            return self
+        study_s = clock.to_study(self.time_s)
+        grid_s = np.arange(study_s[0], study_s[-1], 1 / self.rate_hz)
+        return Series(np.interp(grid_s, study_s, self.values), self.rate_hz, float(study_s[0]))
+
 
 @dataclass(frozen=True)
 class Feature:
@@ -41,9 +68,12 @@ class Feature:
     tolerance_s: float  # within which windows agree
     doubt_s: float  # delay that the sensors themselves may add
     either_sign: bool = False
+    delay_s: float = 0.0  # a header's clock within this of the match is kept: devices smooth
+    bounds: tuple[float, float] = (-math.inf, math.inf)  # other values mean that a probe is off
 
 
-HEART_RATE = Feature("heart rate", 2.0, 60.0, (240.0, 900.0, 90.0), 1.5, 1.0)
+HEART_RATE = Feature("heart rate", 2.0, 60.0, (240.0, 900.0, 90.0), 1.5, 1.0, delay_s=15, bounds=(20, 250))
+OXYGEN = Feature("SpO2", 1.0, 180.0, (600.0, 240.0), 3.0, 5.0, delay_s=30, bounds=(30, 100))
 RESPIRATION = Feature("respiration", 5.0, 10.0, (120.0, 40.0, 20.0), 0.5, 0.3, either_sign=True)
 MOVEMENT = Feature("movement", 1.0, 300.0, (900.0, 240.0), 2.5, 1.0)
 
@@ -173,6 +203,7 @@ def _fit(groups: list[tuple[Floats, Floats]], feature: Feature) -> Alignment:
         line=max(pieces, key=lambda piece: piece.end_s - piece.start_s),
         residual_ms=1000 * float(np.std(reference_s - to_reference(tuple(pieces), other_s))),
         precision_ms=1000 * precision_s,
+        delay_s=max(feature.delay_s, precision_s),
         notes=tuple(notes),
         other_s=other_s,
         reference_s=reference_s,

@@ -182,6 +182,8 @@ class _Builder:
             contents.gaps,
             (*contents.notices, *warnings),
             contents.pulse_beats,
+            contents.implied_beats,
+            contents.sensor_start_s,
         )
         self.change(
             SetValue("recordings", [*self.study.value("recordings", ()), file.id]),

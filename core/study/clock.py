@@ -47,6 +47,14 @@ class Clock:
         moved = (piece._replace(offset_s=piece.offset_s + by_s) for piece in self.pieces)
         return Clock(tuple(moved), "manual")
 
+    def from_later_start(self, later_s: float) -> "Clock":
+        """The same map, for a file of the same device that begins so much later."""
+        moved = (
+            ClockPiece(from_s - later_s, offset_s + (1 + ppm / 1e6) * later_s, ppm)
+            for from_s, offset_s, ppm in self.pieces
+        )
+        return Clock(tuple(moved), self.method)
+
     def _lines(self) -> tuple[Floats, Floats, Floats]:
         starts, offsets, drifts = np.array(self.pieces).T
         return starts, offsets, 1 + drifts / 1e6

@@ -30,10 +30,12 @@ class Contents:
     format: str  # as users call it: "EDF+D"
     start: datetime | None = None
     dated: bool = True  # False if only the time of day of `start` is known
+    sensor_start_s: float | None = None  # by a clock that the other files of its device share
     duration_s: float = 0.0  # of signal or beats, gaps included; 0 for a scoring
     channels: tuple[Channel, ...] = ()
     gaps: Spans = field(default_factory=lambda: spans.NO_SPANS)  # no interval may span one
     beats: Beats = field(default_factory=Beats)
+    implied_beats: int = 0  # of those, the ones that open a run of intervals and have no row
     pulse_beats: bool = False  # the beats are pulse waves, not R-peaks
     stages: StageRuns = field(default_factory=StageRuns)
     events: Events = field(default_factory=Events)

@@ -87,6 +87,8 @@ class Recording:
     gaps: Spans = field(default_factory=lambda: spans.NO_SPANS, compare=False)
     warnings: tuple[str, ...] = ()
     pulse_beats: bool = False  # its imported beats are pulse waves, which lag the R-peak
+    implied_beats: int = 0  # imported beats that open a run of intervals, and have no row
+    sensor_start_s: float | None = None  # by a clock that the other files of its device share
 
     @property
     def name(self) -> str:
@@ -108,6 +110,8 @@ class Recording:
             "gaps": self.gaps.tolist(),
             "warnings": self.warnings,
             "pulse_beats": self.pulse_beats,
+            "implied_beats": self.implied_beats,
+            "sensor_start_s": self.sensor_start_s,
         }
 
     @classmethod
@@ -127,6 +131,8 @@ class Recording:
             gaps=spans.merge(data["gaps"]),
             warnings=tuple(data["warnings"]),
             pulse_beats=data["pulse_beats"],
+            implied_beats=data.get("implied_beats", 0),
+            sensor_start_s=data.get("sensor_start_s"),
         )
 
 

@@ -5,18 +5,13 @@ import time
 
 import numpy as np
 
-from core.alignment.beats import align_beats, tachogram
+from core.alignment.beats import align_beats, heart_rate
 from core.alignment.result import AlignmentSettings, to_reference
 from core.alignment.series import HEART_RATE, Series, align_series
 from tests.data import require_data
 from tests.simulated_clocks import second_device, slpdb_nights
 
 SETTINGS = AlignmentSettings()
-
-
-def heart_rate(beats_s):
-    start_s, intervals = tachogram(beats_s)
-    return Series(60 / intervals, 2.0, start_s)
 
 
 def trial(night, rng, overlap_s=None, jump_s=0.0, jitter_s=0.003):

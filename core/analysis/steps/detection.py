@@ -9,6 +9,7 @@ from core.analysis.detectors import Detection, Merge, detector
 from core.analysis.outputs import notices
 from core.beats.detect import BeatSettings, DetectedBeats, detect_beats
 from core.beats.peaks import snap_to_peak
+from core.beats.pulse import PulseSettings, detect_pulses, snap_to_pulse
 from core.dsp import spans
 from core.dsp.signal import Signal
 from core.errors import UserError
@@ -17,6 +18,7 @@ from core.study.beat_edits import detected_beats_change
 from core.study.event_edits import proposed_events_change
 
 BEATS = Section("beats", "Beat detection", BeatSettings)
+PULSE = Section("pulse", "Pulse wave detection", PulseSettings)
 
 CONTEXT_S = 10.0  # around a selection, so that the detector has settled
 
@@ -27,16 +29,24 @@ def leads(study: Study, recording_id: str) -> list[Channel]:
     return [c for c in found if (c.rate_hz, c.start_s) == (found[0].rate_hz, found[0].start_s)]
 
 
+def has_pulse_beats(study: Study, recording_id: str) -> bool:
+    """Whether a recording's beats are pulse waves, which lag the R-peak."""
+    recording = study.recording(recording_id)
+    kinds = {channel.kind for channel in recording.channels}
+    return "ecg" not in kinds and (recording.pulse_beats or "ppg" in kinds)
+
+
 @detector(order=10)
 def beat_detections(study: Study) -> Iterator[Detection]:
     for recording in study.recordings:
         used = leads(study, recording.id)
         ran_before = study.value(f"detected/beats/{recording.id}")
         if (used or ran_before) and "imported" not in study.beats(recording.id).source:
+            method = PULSE if has_pulse_beats(study, recording.id) else BEATS
             yield Detection(
                 f"beats/{recording.id}",
                 f"Detect beats in {recording.name}",
-                [BEATS.json_of(study), [(lead.index, lead.kind) for lead in used]],
+                [method.json_of(study), [(lead.index, lead.kind) for lead in used]],
                 partial(_detect_night, study, recording.id),
             )
 
@@ -49,6 +59,8 @@ def detect_again(study: Study, recording_id: str, start_s: float, end_s: float) 
     excerpts = [lead.read(start_s - CONTEXT_S, end_s + CONTEXT_S) for lead in used]
     found = _detect(study, used[0], [samples for _, samples in excerpts])
     time_s = excerpts[0][0] + found.time_s
+    if used[0].kind == "ppg" and len(time_s):  # an excerpt has its own delay from rise to peak
+        time_s += np.median([snapped(study, recording_id, at) - at for at in time_s[:9]])
     return lambda later: [detected_beats_change(later, recording_id, time_s, start_s, end_s)]
 
 
@@ -56,6 +68,11 @@ def snapped(study: Study, recording_id: str, time_s: float, reach_s: float = 0.1
     """The peak nearest to a time, in the recording's own time. Quick."""
     for lead in leads(study, recording_id)[:1]:
         beats_s = study.beats(recording_id).time_s - lead.start_s
+        if lead.kind == "ppg":
+            inverted = is_inverted(study, recording_id)
+            return lead.start_s + snap_to_pulse(
+                lead.signal, lead.rate_hz, time_s - lead.start_s, inverted, beats_s
+            )
         return lead.start_s + snap_to_peak(
             lead.signal, lead.rate_hz, time_s - lead.start_s, reach_s, beats_s
         )
@@ -74,6 +91,8 @@ def detection_notices(study: Study) -> Iterator[str]:
 
 
 def _detect(study: Study, lead: Channel, signals: Sequence[Signal]) -> DetectedBeats:
+    if lead.kind == "ppg":
+        return detect_pulses(signals[0], lead.rate_hz, PULSE.of(study))
     return detect_beats(signals, lead.rate_hz, BEATS.of(study))
 
 

@@ -5,25 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Floats, Spans
+from core.arrays import Floats
 from core.formats import limits
 from core.formats.dates import split_moment
+from core.formats.intervals import interval_contents
 from core.formats.number_list import interval_unit, list_holds, list_values
 from core.formats.registry import Reader
-from core.formats.scoring import gaps_between
 from core.formats.scoring_tables.columns import stage_columns
 from core.formats.source import Source
 from core.formats.tables.numbers import parse_numbers
 from core.formats.tables.table import Table
 from core.study.contents import Contents
-from core.study.rows import Beats
 
 _NAME = re.compile(
     r"(?:(?:rri?|ibi|nni?|ppi)(?:intervals?)?|intervals?)(?:in)?(ms|msec|s|sec|seconds|)"
 )
 _UNITS = {"s": "seconds", "ms": "milliseconds"}
 _TIMES = ("time", "timestamp", "datetime", "date time", "clock", "time_s", "t")
-_SLACK_S = 1.5  # clocks beside intervals are often in whole seconds
 
 
 def accepts(source: Source) -> bool:
@@ -43,24 +41,20 @@ def read(source: Source) -> Contents:
     named = None if column is None else _NAME.fullmatch(table.keys[column])
     rr_s = values[kept] / (1000 if _unit(source, named[1] if named else "", values) == "ms" else 1)
 
-    contents, clock_s = (
-        Contents("RR intervals", pulse_beats=bool(named and "ppi" in named[0])),
-        None,
-    )
+    start, dated, clock_s = None, True, None
     timed = table.find(*_TIMES) if table.has_header else 0 if column == 1 else None
     if timed is not None and split_moment(table.sample[0][timed]):
         times = table.times(timed, table.find("date"))
         clock_s = times.seconds[kept]
-        contents = replace(contents, start=times.first(-rr_s[0]), dated=times.start is not None)
+        start, dated = times.first(-rr_s[0]), times.start is not None
     elif timed is not None:
         clock_s = table.numbers(timed)[kept]
         if np.count_nonzero(np.diff(clock_s) > 100) > len(clock_s) / 2:
             clock_s = clock_s / 1000
-    time_s, gaps = _beat_times(rr_s, clock_s)
-    if len(gaps):
-        lost_min = np.diff(gaps).sum() / 60
-        source.warn(f"By its clock, beats are missing in {len(gaps)} places, {lost_min:.1f} min.")
-    return replace(contents, duration_s=float(time_s[-1]), beats=Beats(time_s=time_s), gaps=gaps)
+    contents = interval_contents(source, "RR intervals", rr_s, clock_s)
+    return replace(
+        contents, start=start, dated=dated, pulse_beats=bool(named and "ppi" in named[0])
+    )
 
 
 def _unit(source: Source, stated: str, values: Floats) -> str:
@@ -68,21 +62,6 @@ def _unit(source: Source, stated: str, values: Floats) -> str:
     if stated and not source.options.get("rr_unit") and likely == ("ms" if "m" in stated else "s"):
         return likely
     return source.choose("rr_unit", "Its intervals have no sure unit.", _UNITS, likely, ask=False)
-
-
-def _beat_times(rr_s: Floats, clock_s: Floats | None) -> tuple[Floats, Spans]:
-    """Add up the intervals. Where the clock runs ahead of their sum, there is a gap."""
-    times, gaps = np.r_[0, np.cumsum(rr_s)], []
-    if clock_s is not None and np.isfinite(clock_s[0]):
-        ahead_s = clock_s - clock_s[0] - (times[1:] - times[1])
-        delay_s, delays = 0.0, np.zeros(len(rr_s))
-        for row, seen_s in enumerate(ahead_s.tolist()):
-            if seen_s - delay_s > _SLACK_S:
-                gaps.append((times[row] + delay_s, times[row] + seen_s))
-                delay_s = seen_s
-            delays[row] = delay_s
-        times = np.r_[0, times[1:] + delays, [end_s for _, end_s in gaps]]
-    return np.unique(times.round(9)), gaps_between(gaps)
 
 
 def _interval_column(table: Table) -> int | None:
