@@ -39,7 +39,10 @@ def choices_of(options: Mapping[str, str]) -> Choices:
 
 
 def read_night(
-    files: Sequence[Path], options: Mapping[str, str] | None = None, hypnogram: Path | None = None
+    files: Sequence[Path],
+    options: Mapping[str, str] | None = None,
+    hypnogram: Path | None = None,
+    apart: bool = False,
 ) -> Night:
     """The study that the files make, not yet analysed. The first may be a study itself."""
     choices = choices_of(options or {})
@@ -55,7 +58,12 @@ def read_night(
         study = _by_command(settings_edit(study, choices.settings)).apply(study)
     if files or hypnogram or choices.channel_kinds:
         opened = open_files(
-            study, files, choices.reading, hypnogram=hypnogram, channel_kinds=choices.channel_kinds
+            study,
+            files,
+            choices.reading,
+            hypnogram=hypnogram,
+            channel_kinds=choices.channel_kinds,
+            apart=apart,
         )
         study = _by_command(opened.edit).apply(study)
     return Night(study, notices)

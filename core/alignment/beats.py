@@ -72,7 +72,9 @@ def align_beats(
     if tracks:
         return _fit(tracks, reference_s, other_s, pulse)
     if search.ambiguous:
-        return _failure("The rhythm repeats itself, so several offsets fit equally well.", rhythm_repeats=True)
+        return _failure(
+            "The rhythm repeats itself, so several offsets fit equally well.", rhythm_repeats=True
+        )
     return _failure(
         "No stretch of beats matches. The recordings may be of different people, or not overlap.",
         search.best_refused,
@@ -218,7 +220,7 @@ def _fit(tracks: list[Track], reference_s: Floats, other_s: Floats, pulse: bool)
         line=line,
         matched_beats=len(own),
         residual_ms=1000 * residual,
-        precision_ms=1000 * 4 * residual / float(np.sqrt(max(fewest, 1))),
+        precision_ms=max(1000 * 4 * residual / float(np.sqrt(max(fewest, 1))), 0.1),
         evidence=sum(track.evidence for track in tracks),
         notes=tuple(notes),
         other_s=other_s[own],

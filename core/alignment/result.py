@@ -109,7 +109,7 @@ def described(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Drift", f"{facts['drift_ppm']:+.2f} ppm"),
         ("Matched beats", f"{facts['matched_beats']:,}"),
         ("Residual", f"{facts['residual_ms']:,.1f} ms"),
-        ("Precision", f"{facts['precision_ms']:,.2f} ms"),
+        ("Precision", f"{facts['precision_ms']:,.1f} ms"),
         ("Pieces", str(len(facts["pieces"]))),
     ]
     return [row for row in rows if facts["matched_beats"] or row[0] != "Matched beats"]

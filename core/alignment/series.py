@@ -72,7 +72,9 @@ class Feature:
     bounds: tuple[float, float] = (-math.inf, math.inf)  # other values mean that a probe is off
 
 
-HEART_RATE = Feature("heart rate", 2.0, 60.0, (240.0, 900.0, 90.0), 1.5, 1.0, delay_s=15, bounds=(20, 250))
+HEART_RATE = Feature(
+    "heart rate", 2.0, 60.0, (240.0, 900.0, 90.0), 1.5, 1.0, delay_s=15, bounds=(20, 250)
+)
 OXYGEN = Feature("SpO2", 1.0, 180.0, (600.0, 240.0), 3.0, 5.0, delay_s=30, bounds=(30, 100))
 RESPIRATION = Feature("respiration", 5.0, 10.0, (120.0, 40.0, 20.0), 0.5, 0.3, either_sign=True)
 MOVEMENT = Feature("movement", 1.0, 300.0, (900.0, 240.0), 2.5, 1.0)

@@ -133,14 +133,15 @@ def _pulses(samples: Floats, rate_hz: float, settings: PulseSettings) -> Floats:
     bridged = bridge_gaps(samples)
     dead = np.isnan(samples) | (moving_mean(np.abs(np.gradient(bridged)), int(rate_hz)) < 1e-12)
     slope = np.gradient(band_pass(bridged, rate_hz, settings.low_hz, settings.high_hz))
-    slope[dead] = 0
+    slope[moving_mean(dead.astype(float), round(0.4 * rate_hz)) > 0] = 0  # the filter rings there
     rises = find_peaks(slope, 1e-12, distance=max(54 / settings.fastest_bpm * rate_hz, 1))[0]
     if len(rises) < 3:
         return np.empty((3, 0))
     window = round(60 / settings.slowest_bpm * rate_hz)
     steepest = np.maximum.reduceat(slope, np.arange(0, len(slope), window))
-    usual = _running_median(steepest, 5)[rises // window]
-    rises = _in_rhythm(rises, slope[rises] / np.maximum(usual, 1e-12))
+    live = np.flatnonzero(steepest > 0)
+    usual = np.interp(rises // window, live, _running_median(steepest[live], 7))
+    rises = _in_rhythm(rises, slope[rises] / usual)
     if len(rises) < 3:
         return np.empty((3, 0))
 

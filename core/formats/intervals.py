@@ -30,10 +30,12 @@ def interval_contents(
     )
 
 
-def unreliable(between_beats_s: Spans, reason: str) -> Events:
+def unreliable(between_beats_s: Spans, reason: str, channel: str) -> Events:
     """Artefacts over intervals that are not to count, though nothing is missing from the file."""
     start_s, end_s = gaps_between(spans.merge(between_beats_s, within=0.01)).T
-    return Events(onset_s=start_s, duration_s=end_s - start_s, type="artefact", text=reason)
+    return Events(
+        onset_s=start_s, duration_s=end_s - start_s, type="artefact", text=reason, channel=channel
+    )
 
 
 def _beat_times(rr_s: Floats, clock_s: Floats | None) -> tuple[Floats, Spans]:

@@ -52,12 +52,14 @@ def open_files(
     channel_kinds: Sequence[tuple[str, str]] = (),
     answers: Mapping[Path, Mapping[str, str]] | None = None,
     fullest_first: bool = False,
+    apart: bool = False,
 ) -> Opened:
     """The edit that adds files to a study, which may be empty.
 
     The reference is the first file that holds signals or beats; with `fullest_first`, for files
     that were picked in no order, the one with the most to show. `hypnogram` names the file whose
-    stages count. `answers` are options for single files.
+    stages count. `answers` are options for single files. With `apart`, a file of beats is a device
+    of its own even if it is named after a recording.
     """
     paths = list(dict.fromkeys([*paths, *([hypnogram] if hypnogram else [])]))
     files: list[_File] = []
@@ -83,8 +85,8 @@ def open_files(
         key=lambda file: (not file.contents.duration_s, file.fullness if fullest_first else ())
     )
 
-    builder = _Builder(study)
-    for file in _signals_before_their_beats(files):
+    builder = _Builder(study, apart)
+    for file in files if apart else _signals_before_their_beats(files):
         if file.id in builder.study.value("recordings", ()):
             twin = builder.study.recording(file.id).name
             if len(files) == 1:
@@ -147,8 +149,9 @@ def _read(path: Path, options: Mapping[str, str], choices: Sequence[tuple[str, s
 class _Builder:
     """Collects changes, each made on the study as those before it left it."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, apart: bool) -> None:
         self.study = study
+        self._apart = apart
         self.changes: list[Change] = []
 
     def change(self, *changes: Change) -> None:
@@ -163,7 +166,7 @@ class _Builder:
             )
 
     def add(self, file: _File, stages_count: bool) -> None:
-        contents, host = file.contents, self._annotated_by(file)
+        contents, host = file.contents, None if self._apart else self._annotated_by(file)
         clock, warnings = place(
             self.study, file.path, contents, file.source.options.get("placement", "")
         )

@@ -53,7 +53,9 @@ def _ecg_mv(night: Night, clock: Clock, seconds: int) -> Floats:
     for first, last in (clock.to_own(night.movements_s).clip(min=0) * ECG_HZ).astype(int):
         stretch = ecg_mv[first:last]
         if len(stretch) > 1:
-            stretch += random.uniform(0.03, 0.13) * band_noise(random, len(stretch), ECG_HZ, 0.5, 12)
+            stretch += random.uniform(0.03, 0.13) * band_noise(
+                random, len(stretch), ECG_HZ, 0.5, 12
+            )
     return ecg_mv
 
 

@@ -126,7 +126,7 @@ def _with_beats(source: Source, contents: Contents, ends_s: Floats, rr_s: Floats
         duration_s=duration_s,
         beats=Beats(time_s=np.sort(np.r_[ends_s, begins_s[opens]])),
         implied_beats=int(opens.sum()),
-        events=unreliable(missing, "no intervals from the device"),
+        events=unreliable(missing, "no intervals from the device", "BVP"),
     )
 
 

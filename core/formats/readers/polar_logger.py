@@ -86,7 +86,9 @@ def _read_intervals(source: Source, phone: int, column: int) -> Contents:
     ends_s = beats_s[1:][~spans.touches(contents.gaps, beats_s[:-1], beats_s[1:])]
     blocked = table.numbers(blocker)[kept] == 1
     doubted = np.column_stack([ends_s - rr_s[kept], ends_s])[blocked]
-    return replace(contents, events=unreliable(doubted, "flagged by the sensor"))
+    return replace(
+        contents, events=unreliable(doubted, "flagged by the sensor", table.names[column])
+    )
 
 
 READER = Reader(_FORMAT, lambda source: source.table.find(_PHONE) is not None, read, priority=3)
