@@ -64,7 +64,7 @@ def detect_pulses(
         return samples[: len(samples) // step * step].reshape(-1, step).mean(axis=1, dtype=float)
 
     inverted = _is_inverted(wave, rate_hz)
-    found = [np.empty((3, 0))]
+    found: list[Floats] = [np.empty((3, 0))]
     for first, samples in blocks(wave, size, margin):
         pulses = _pulses(working(-samples if inverted else samples), working_hz, settings)
         pulses[:2] = pulses[:2] * step + (step - 1) / 2 - margin + first

@@ -142,7 +142,7 @@ def _signal_role(name: str, values: Floats) -> Role:
 
 def _rises(values: Floats) -> bool:
     steps = np.diff(values)
-    return len(steps) > 1 and values[-1] > values[0] and np.mean(steps >= 0) > 0.9
+    return len(steps) > 1 and bool(values[-1] > values[0] and np.mean(steps >= 0) > 0.9)
 
 
 def _time_unit(name: str, values: Floats, roles: list[Role]) -> str | None:
