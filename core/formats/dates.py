@@ -44,6 +44,11 @@ class Times:
         return start + timedelta(seconds=later_s)
 
 
+def is_dated(start: datetime | None) -> bool:
+    """False for a time of day that only `NO_DATE`, or a day beside it, carries."""
+    return start is None or start.year > NO_DATE.year
+
+
 def month_number(name: str) -> int | None:
     starts = plain(name)
     return next(

@@ -28,7 +28,8 @@ def list_holds(source: Source) -> str | None:
     whole = bool(np.all(values == np.round(values)))
     if whole and values.min() >= -2 and np.percentile(values, 90) <= 9:
         counts = len(values) > 6 and np.all(np.diff(values) == 1)
-        return "beats" if counts else "stages"
+        steady = set(values) <= {1, 2} and not cells[-1].isdecimal() and "e" not in cells[-1]
+        return "beats" if counts else "intervals" if steady else "stages"
     if _rises_as_beats_do(values, whole):
         return "beats"
     is_signal = source.options.get("rate") and not source.options.get("rr_unit")

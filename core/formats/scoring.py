@@ -135,6 +135,11 @@ def stage_runs(
     disputed = np.count_nonzero(~kept[:-1] & (names[:-1] != names[1:]))
     onsets, names, durations = onsets[kept], names[kept], durations[kept]
     room = np.diff(onsets, append=np.inf)
+    if len(room) > 2 and np.median(room) < 5 and np.ptp(room[:-1]) > 0.01 and np.any(onsets % 1):
+        raise reading.error(
+            "Its rows are too close together for sleep stages. If they are beats, name the "
+            "columns time_s and label, and label them normal, ectopic or artefact."
+        )
     is_open = not durations[-1] > 0 and len(room) > 1 and np.median(room[:-1]) > 2 * EPOCH_S
     if is_open and names[-1] != UNSCORED:
         reading.warn("It does not say when its last stage ends; one epoch was taken.")

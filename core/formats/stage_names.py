@@ -38,7 +38,7 @@ _NUMBERED |= {"i": "N1", "ii": "N2", "iii": "N3", "iv": "N3", "6": UNSCORED, "9"
 _STAGE_WORDS = re.compile(
     r"(?:sleep|schlaf|slaap)?(stage|stadium|stade|stadio|fase|etapa)?(.*?)(?:sleep|schlaf)?"
 )
-_CODE = re.compile(r"([-+]?\d{1,4})(?:[.,]0*)?")
+_CODE = re.compile(r"([-+]?\d{1,4})(?:[.,]0*(?:e\+00)?)?")
 
 CODINGS = {
     "W,N1,N2,N3,R": "0 W, 1 N1, 2 N2, 3 N3, 4 R",

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.arrays import Bools
 from core.formats import limits
-from core.formats.dates import NO_DATE
+from core.formats.dates import is_dated
 from core.formats.registry import Reader
 from core.formats.scoring import Entry, scoring_contents, stage_runs
 from core.formats.scoring_tables.columns import Columns, find_columns, is_clock
@@ -69,8 +69,7 @@ def read(source: Source) -> Contents:
     contents = scoring_contents(source, _format_name(source), entries, labels_are_types=True)
     if stages is not None:
         contents = replace(contents, stages=_runs(source, stages, timing, timed, is_event))
-    dated = timing.start is None or timing.start.year > NO_DATE.year
-    return replace(contents, start=timing.start, dated=dated)
+    return replace(contents, start=timing.start, dated=is_dated(timing.start))
 
 
 def _details(source: Source) -> dict[str, list[str]]:

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, ParseError
 import numpy as np
 
 from core.formats import limits
-from core.formats.dates import NO_DATE, parse_times, split_moment
+from core.formats.dates import is_dated, parse_times, split_moment
 from core.formats.registry import Reader
 from core.formats.scoring import Entry, scoring_contents, stage_runs
 from core.formats.source import Source
@@ -54,7 +54,7 @@ def read(source: Source) -> Contents:
         stages = decode_stages(source, [_stage_name(code) for code in codes])
         runs = stage_runs(source, np.arange(len(codes)) * epoch_s, epoch_s, stages)
         contents = replace(contents, stages=runs)
-    return replace(contents, start=start, dated=start is None or start.date() != NO_DATE)
+    return replace(contents, start=start, dated=is_dated(start))
 
 
 def _parse(source: Source) -> Element:

@@ -69,8 +69,12 @@ def find_columns(table: Table) -> Columns | None:
         label = next((i for i in free if _share(table, i, _is_known_label) > 0.3), None)
     if label is None and not stages and _codes_by_epoch(table):
         stages = [1]
+    if label is None and not stages and time is not None and duration is not None:
+        stages = _coded_columns(table, duration, free)
     if label is None and not stages:
         return None
+    if duration is None and table.find("seconds") not in (None, time):
+        duration = table.find("seconds")
 
     if time is None and named["epoch"] is None:  # no header, or one in another language
         free = [i for i in free if i != label and i not in stages]
@@ -105,13 +109,13 @@ def find_columns(table: Table) -> Columns | None:
 
 def _holds_ends(table: Table, onset: int, column: int) -> bool:
     """Ends lie after their onsets, which durations soon cease to do."""
-    onset_s, values = _sample_seconds(table, onset), _sample_seconds(table, column)
+    onset_s, values = sample_seconds(table, onset), sample_seconds(table, column)
     return bool(np.all(values > onset_s) and np.all(np.diff(values) > 0) and onset_s[-1] > 0)
 
 
 def _samples_signal(table: Table, time: int) -> bool:
     """Whether it is a table of signals, which can have a column of stages or marks too."""
-    steps = np.diff(_sample_seconds(table, time))
+    steps = np.diff(sample_seconds(table, time))
     return (
         len(steps) > 5
         and bool(np.median(steps) < 10)
@@ -122,7 +126,7 @@ def _samples_signal(table: Table, time: int) -> bool:
     )
 
 
-def _sample_seconds(table: Table, column: int) -> Floats:
+def sample_seconds(table: Table, column: int) -> Floats:
     cells = [row[column] for row in table.sample]
     return np.array([m[1] if (m := split_moment(c)) else parse_number(c) for c in cells])
 
@@ -140,11 +144,24 @@ def _says_only_stage(cell: str) -> bool:
     return bool(re.fullmatch(r"(?i)(sleep)?[ _]?stage", cell))
 
 
+def _is_code(cell: str) -> bool:
+    return -3 < int(code_of(cell) or 99) < 10
+
+
+def _coded_columns(table: Table, duration: int, free: list[int]) -> list[int]:
+    """Beside whole epochs, columns of small whole numbers are stages, whatever their names."""
+    duration_s = sample_seconds(table, duration)
+    if len(duration_s) < 2 or np.any((duration_s[:-1] % 30 != 0) & (duration_s[:-1] != 20)):
+        return []
+    coded = [i for i in free if _share(table, i, _is_code) == 1 and table.keys[i] != "offset"]
+    return [i for i in coded if len({row[i] for row in table.sample}) > 1] or coded
+
+
 def _codes_by_epoch(table: Table) -> bool:
     """Two bare columns: times that are whole epochs apart, and small whole numbers."""
     if table.has_header or len(table.names) != 2 or len(table.sample) < 2:
         return False
-    if _share(table, 1, lambda cell: -3 < int(code_of(cell) or 99) < 10) < 1:
+    if _share(table, 1, _is_code) < 1:
         return False
-    steps = np.diff(_sample_seconds(table, 0))
+    steps = np.diff(sample_seconds(table, 0))
     return bool(steps[0] and (np.all(steps == 1) or np.all(steps % 30 == 0)))

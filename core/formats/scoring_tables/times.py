@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from core.arrays import Floats
-from core.formats.dates import DAY_S, Times, parse_moment, split_moment
+from core.formats.dates import DAY_S, Times, parse_moment
 from core.formats.reading import Reading
 from core.formats.scoring_tables.columns import Columns, is_clock
 from core.formats.source import Source
@@ -18,13 +18,18 @@ from core.study.rows import EPOCH_S
 
 OPTIONS = {
     "stage_times": "What the number beside each stage is: its onset, end or duration.",
-    "time_base": "Whether times from 00:00:00 are elapsed time or the clock.",
+    "time_base": "Whether times from 00:00:00 are elapsed, minutes (mm:ss) or the clock.",
     "clock_change": "Whether a jump of an hour in clock times is daylight saving: yes or no.",
 }
 _MEANINGS = {
     "onset": "the time at which it begins",
     "end": "the time at which it ends",
     "duration": "its duration",
+}
+_TIME_BASES = {
+    "elapsed": "hours and minutes since the recording began",
+    "minutes": "minutes and seconds since the recording began",
+    "clock": "the time of day",
 }
 _EPOCH_LENGTH = re.compile(
     r"(?:rate|epoch\w*(?: length| duration)?|per|every)\W{1,4}(\d+(?:[.,]\d+)?) ?(?:s\b|sec)"
@@ -131,7 +136,7 @@ def _by_epoch(
 def _by_clock(source: Source, columns: Columns, duration_s: Floats) -> Timing:
     assert columns.time is not None
     table = source.table
-    times = table.times(columns.time, columns.date)
+    times, stated_s = table.times(columns.time, columns.date), duration_s
     if columns.end is not None and _holds_clock(source, columns.end):
         ends = table.times(columns.end, columns.date)
         apart_s = ends.start_of_day_s + ends.seconds - times.start_of_day_s - times.seconds
@@ -143,20 +148,27 @@ def _by_clock(source: Source, columns: Columns, duration_s: Floats) -> Timing:
         # The heading dates the recording, whose first row can lie after midnight.
         days = round((stated - start) / timedelta(days=1)) if stated != midnight else 0
         times = replace(times, start=start + timedelta(days=days))
-    if times.start is None and _is_elapsed(source, columns.time, times):
+    base = "clock" if times.start else _time_base(source, columns.time, times)
+    if base == "minutes":
+        return Timing(_seconds(source, columns.time), stated_s)
+    if base == "elapsed":
         return Timing(times.seconds + times.start_of_day_s, duration_s)
     onset_s = _without_clock_change(source, times)
     earliest_s = float(np.fmin.reduce(onset_s, initial=0))
     return Timing(onset_s - earliest_s, duration_s, times.first(earliest_s))
 
 
-def _is_elapsed(source: Source, column: int, times: Times) -> bool:
-    if "elapsed" in source.table.keys[column]:
-        return True
+def _time_base(source: Source, column: int, times: Times) -> str:
+    """Of times without a date."""
+    table = source.table
+    short = all(row[column].count(":") == 1 for row in table.sample)
+    if "elapsed" in table.keys[column] and not short:
+        return "elapsed"
     if times.start_of_day_s and not source.options.get("time_base"):
-        return False
-    choices = {"elapsed": "time since the recording began", "clock": "the time of day"}
-    return source.choose("time_base", "Its times begin at 00:00.", choices, "elapsed") == "elapsed"
+        return "clock"
+    by_epoch = short and np.median(np.diff(times.seconds, append=np.inf)) == 60 * EPOCH_S
+    usual = "minutes" if by_epoch else "elapsed"
+    return source.choose("time_base", "Its times begin at 00:00.", _TIME_BASES, usual)
 
 
 def _without_clock_change(source: Source, times: Times) -> Floats:
@@ -195,7 +207,7 @@ def _seconds(source: Source, column: int) -> Floats:
     """A column of lengths of time, in the unit that its name gives or as h:mm:ss."""
     table = source.table
     if _holds_clock(source, column):
-        cells = (f"0:{cell}" if cell.count(":") == 1 else cell for cell in table.texts(column))
-        return np.array([moment[1] if (moment := split_moment(c)) else np.nan for c in cells])
+        parts = ([parse_number(part) for part in cell.split(":")] for cell in table.texts(column))
+        return np.array([np.polyval(numbers, 60) for numbers in parts])
     unit = plain(table.names[column]).rpartition(" ")[2]
     return table.numbers(column) * _SECONDS_IN.get(unit, 1)

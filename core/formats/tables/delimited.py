@@ -9,6 +9,7 @@ from core.formats import limits
 from core.formats.reading import Reading
 from core.formats.tables.arrow import ArrowCells
 from core.formats.tables.layout import (
+    SPACES,
     Layout,
     find_layout,
     find_separator,
@@ -29,7 +30,7 @@ def text_table(reading: Reading, head: str, utf8: Callable[[], bytes]) -> Table:
         rows = [next(split_lines([line], separator), []) for line in lines]
     except csv.Error:
         rows = [[line.strip()] if line.strip() else [] for line in lines]
-    layout = find_layout(rows, lines)
+    layout = find_layout(rows, lines, spaced=separator == SPACES)
 
     def load() -> Cells:
         limits.check_count(reading.path, len(layout.names), limits.MAX_COLUMNS, "columns")

@@ -21,8 +21,12 @@ _VALUE = re.compile(
     re.IGNORECASE,
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?(\d+:\d\d:|\d{1,3}\.)?\d+(,\d+([eE][-+]?\d+)?)?")
-_ONE_CELL = re.compile(r"(?<!\S)(\d+:[\d:]+ [ap]m|(sleep )?stage [\dWRN?]\d?)(?!\S)", re.I)
+_ONE_CELL = re.compile(
+    r"(?<!\S)(\d+:[\d:]+ [ap]m|(sleep )?stage [\dWRN?]\d?|[^\W\d]+ [\[(]\S+[\])])(?!\S)", re.I
+)
 SHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A)")
+_CLOCK = re.compile(r"\d[:.]\d\d[:.]\d")
+_CLOCK_SPAN = re.compile(r"(\d\d:\d\d[\d:.,]*) ?[-–] ?(\d\d:\d\d[\d:.,]*)")
 _UNIT = re.compile(r"[\[(].*[\])]|m?s|sec|seconds|min|[muµ]?v|hz|bpm|%|m?g|hh:mm:ss|[-=+]*", re.I)
 
 
@@ -52,6 +56,8 @@ def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
         cells = [cell.strip() for cell in row]
         while cells and not cells[-1]:
             cells.pop()
+        if cells and (span := _CLOCK_SPAN.fullmatch(cells[0])) and len(span[1]) == len(span[2]):
+            cells[:1] = span.groups()
         if len(cells) == 2 and cells[0].lower().rstrip(":") in END_WORDS and ":" in cells[1]:
             cells.reverse()  # a typed list of times and stages can close with `end 01:10`
         yield cells
@@ -60,7 +66,7 @@ def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 def find_separator(lines: list[str]) -> str:
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip())):
         return declared[1] if declared[1] != '"' else ","
-    filled = [line.strip(" ") for line in lines if line.strip(" \t,;")]
+    filled = [line.strip(" ") for line in lines[_heading_end(lines) :] if line.strip(" \t,;")]
     filled = [line for line in filled if not is_comment(line)]
     bare = [re.sub(r'"[^"]*"', "q", line) for line in filled]
     body = bare[len(bare) // 2 :]
@@ -73,9 +79,6 @@ def find_separator(lines: list[str]) -> str:
             return separator
     for separator in "\t;":  # one column, saved from a wider sheet
         if sum(separator in line for line in body) >= 0.8 * len(body):
-            return separator
-    for separator in "\t;":  # a short table under a long heading
-        if len(body) > 2 and all(line.strip(separator).count(separator) > 1 for line in body[-2:]):
             return separator
     commas = sum("," in line for line in body)
     if (
@@ -94,6 +97,18 @@ def find_separator(lines: list[str]) -> str:
     return NO_SEPARATOR
 
 
+def _heading_end(lines: list[str]) -> int:
+    """Where a short table begins, after an empty line under a heading that is longer than it."""
+    filled = [i for i, line in enumerate(lines) if line.strip(" \t,;")]
+    start = max((b for a, b in pairwise(filled) if b - a > 1), default=0)
+    heading = [lines[i] for i in filled if i < start]
+    table = [lines[i] for i in filled if i >= start]
+    if len(heading) <= len(table) / 2 + 1 or not _CLOCK.search(table[-1]):
+        return 0
+    clocked = [line for line in heading if _CLOCK.search(line)]
+    return start if all(re.match(r"[^\W\d][\w ]*:\s", line) for line in clocked) else 0
+
+
 def _decimal_commas(body: list[str], header: str) -> bool:
     """Whether the commas are all inside numbers: `0,82` is one number, but `30,2` may be two."""
     words = [word for line in body for word in line.split() if "," in word]
@@ -108,17 +123,15 @@ def _decimal_commas(body: list[str], header: str) -> bool:
     return not (re.fullmatch(r"[^,]*\S,[^,]+|[^,]+, \S+", header) and len(header.split()) < 5)
 
 
-def find_layout(rows: list[list[str]], lines: list[str]) -> Layout:
+def find_layout(rows: list[list[str]], lines: list[str], spaced: bool = False) -> Layout:
     """`rows` are the cells of `lines`. Data begin where the columns of numbers and times do."""
     filled = [i for i, row in enumerate(rows) if row and not is_comment(row[0])]
     if not filled:
         return Layout([line for line in lines if line.strip()], [], len(rows), [])
-    body = [rows[i] for i in filled[len(filled) // 2 :]]
+    heading_end = _heading_end(lines)
+    below = [i for i in filled if i >= heading_end] or filled
+    body = [rows[i] for i in below[len(below) // 2 :]]
     width = Counter(map(len, body)).most_common(1)[0][0]
-    if width < 3 and len(body) > 2 and min(map(len, body[-2:])) > 2:
-        wide = [row for row in body if len(row) > 2]
-        if not any(is_value(row[0]) for row in body if len(row) < 3):  # those are a long heading
-            body, width = wide, len(wide[-1])
     valued = [
         column
         for column in range(width)
@@ -130,7 +143,7 @@ def find_layout(rows: list[list[str]], lines: list[str]) -> Layout:
         return len(row) >= min(width, 2) and (values[0] or sum(values) > len(values) / 2)
 
     if valued:
-        first = next((i for i in filled if is_data(rows[i])), filled[-1])
+        first = next((i for i in below if is_data(rows[i])), filled[-1])
     elif width > 1:  # words only: the first full row names the columns
         first = next(i for i in filled if len(rows[i]) >= width) + 1
     else:
@@ -143,6 +156,8 @@ def find_layout(rows: list[list[str]], lines: list[str]) -> Layout:
     elif valued and len(above) > 1 and _is_flawed_data(rows[above[-1]], rows[above[-2]], body):
         first = above.pop()
     names = _names(rows[above[-1]], width) if above else []
+    if spaced and len(names) > max(map(len, body)):
+        names = []  # a title, or names over empty cells, which spaces do not keep in their place
     if names:
         above.pop()
     for column, unit in enumerate(units[: len(names)]):

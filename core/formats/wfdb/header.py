@@ -7,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 
 from core.errors import InputError
 from core.formats import limits
-from core.formats.dates import NO_DATE
+from core.formats.dates import NO_DATE, is_dated
 from core.formats.text import decode_field, quoted
 
 _MAX_BYTES = 2**22
@@ -49,7 +49,7 @@ class Header:
 
     @property
     def dated(self) -> bool:
-        return self.start is None or self.start.date() != NO_DATE
+        return is_dated(self.start)
 
 
 def looks_like_header(text: str) -> bool:

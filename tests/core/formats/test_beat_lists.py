@@ -25,6 +25,10 @@ def test_intervals_in_seconds_and_milliseconds_are_the_same(tmp_path, period):
         assert (assumption.option, assumption.taken) == ("rr_unit", unit)
 
 
+def test_a_steady_rhythm_in_seconds_is_no_list_of_stages(tmp_path):
+    assert rr_ms(text_file(tmp_path, "1.0\n" * 50)) == pytest.approx([1000] * 50)
+
+
 def test_the_unit_of_intervals_can_be_changed(tmp_path):
     path = text_file(tmp_path, lines([800, 820, 790]))
     assert read_file(path, {"rr_unit": "s"}).duration_s == 2410
@@ -39,6 +43,9 @@ def test_the_unit_of_intervals_can_be_changed(tmp_path):
         "Subject 7, at rest\n\n800\n0\n820\n\n1010\n790\n800\n0\n",
         "beat;RR [ms]\n1;800\n2;820\n3;1010\n4;790\n5;800\n",
         "0.8 0.8\n1.62 0.82\n2.63 1.01\n3.42 0.79\n4.22 0.8\n",
+        "rr_ms,label\n800,N\n820,N\n1010,N\n790,N\n800,N\n",
+        "time,label\n" + lines(f"23:00:0{s},n" for s in (0, 0.8, 1.62, 2.63, 3.42, 4.22)),
+        "time_s\n" + lines(1.7e9 + s for s in (0, 0.8, 1.62, 2.63, 3.42, 4.22)),
         "time_ms\n0\n800\n1620\n2630\n3420\n4220\n",
         "R-peak time (s)\n100\n100.8\n101.62\n102.63\n103.42\n104.22\n",
         "0,N\n0.8,N\n1.62,V\n2.0,+\n2.63,N\n3.42,N\n4.22,N\n",

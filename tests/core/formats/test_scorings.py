@@ -60,6 +60,13 @@ def test_each_layout_gives_the_same_scoring(tmp_path, name):
         "stage,duration\nWake,60\nN1,60\nN2,180\n",
         "start (min);end (min);stage\n0;1;W\n1;2;N1\n2;5;N2\n",
         "0 60 W\n60 120 N1\n120 300 N2\n",
+        "00:00,W\n00:30,W\n01:00,N1\n01:30,N1\n02:00,N2\n02:30,N2\n03:00,N2\n03:30,N2\n"
+        "04:00,N2\n04:30,N2\n",
+        "23:59-00:00 W\n00:00-00:01 N1\n00:01-00:04 N2\n",
+        "onset\tduration\toffset\tai_psg\tmajority\n0\t60\t0\t1\t0\n60\t60\t0\t2\t1\n120\t180\t0\t3\t2\n",
+        "Signal ID: a\nStart Time: 23.09.2020 23:00:00\nUnit:\nRate: 60 s\n\n"
+        + lines(f"23.09.2020 23:0{n}:00,000; N{min(n, 2)}".replace("N0", "Wach") for n in range(5)),
+        lines(f"{code:.18e}" for code in [0, 0, 1, 1, *[2] * 6]),
         "0,60,W\n60,60,N1\n120,180,N2\n",
         "0:00:00 Sleep stage W\n0:01:00 Sleep stage 1\n0:02:00 Sleep stage 2\n0:05:00 end\n",
         "11:59 PM Wake\n12:00 AM N1\n12:01 AM N2\n12:04 AM end\n",
@@ -156,6 +163,20 @@ def test_short_event_types_are_not_taken_for_stages(tmp_path, types):
     text = "onset_s,duration_s,type\n" + lines(f"{40 * n},12,{t}" for n, t in enumerate(types))
     found = read_file(text_file(tmp_path, text))
     assert (found.events.type.tolist(), len(found.stages)) == (types, 0)
+
+
+def test_domino_events_with_a_range_of_clock_times(tmp_path):
+    heading = "Signal ID: Flow\nStart Time: 23.09.2020 23:00:00\nUnit: s\nSignal Type: Impuls\n\n"
+    rows = "23:10:05,000-23:10:25,000; 20;Zentrale Apnoe\n23:59:55,500-00:00:15,500; 20;Hypopnoe\n"
+    found = read_file(text_file(tmp_path, heading + rows))
+    assert found.start == datetime(2020, 9, 23, 23, 10, 5)
+    assert found.events.end_s.tolist() == [20, 3010.5]
+    assert found.events.type.tolist() == ["apnea", "hypopnea"]
+
+
+def test_beats_with_numeric_labels_are_not_taken_for_stages(tmp_path):
+    with pytest.raises(InputError, match="too close together"):
+        read_file(text_file(tmp_path, "time_s,label\n0.5,0\n1.3,0\n2.2,1\n"))
 
 
 def test_an_exported_proposal_is_still_a_proposal(tmp_path):
