@@ -10,7 +10,7 @@ from core.study import Events
 from core.study.event_edits import event_name
 from widgets.controls import enable
 from widgets.dock import Dock
-from widgets.events.page import Page, event_columns, offer_choices
+from widgets.events.page import Page, event_columns, offer_choices, show_fitted
 from widgets.queues.events import EventQueue, show_stretch
 from widgets.table import Column, Table
 from widgets.text import label, number
@@ -75,8 +75,12 @@ class Comparing(Page):
         rows = rows[np.isin(outcomes[rows], self.outcome_box.currentData().split())]
         self._events = events[rows]
         time, *others = event_columns(self.session.study, self._events)
-        self.table.show_columns(
-            time, Column("Result", outcomes[rows]), *others, Column("Reference", partners[rows])
+        show_fitted(
+            self.table,
+            time,
+            Column("Result", outcomes[rows]),
+            *others,
+            Column("Reference", partners[rows]),
         )
 
     def _show(self, index: QModelIndex) -> None:

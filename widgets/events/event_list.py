@@ -9,7 +9,7 @@ from core.study import Events
 from core.study.event_edits import event_name
 from widgets.controls import button, enable
 from widgets.dock import Dock
-from widgets.events.page import Page, event_columns, offer_choices
+from widgets.events.page import Page, event_columns, offer_choices, show_fitted
 from widgets.queues.events import EventQueue, show_stretch
 from widgets.table import Column, Table
 from widgets.text import label, number
@@ -70,7 +70,8 @@ class EventList(Page):
         else:
             shown &= ~np.isin(events.type, list(self.view.options.hidden_event_types))
         self._events = events = events[shown]
-        self.table.show_columns(
+        show_fitted(
+            self.table,
             *event_columns(self.session.study, events),
             Column("Status", events.status),
             Column("Conf.", events.confidence, lambda value: number(value, 2), numeric=True),

@@ -10,7 +10,7 @@ from core.study import Events, Study
 from core.study.event_edits import event_name
 from core.study.wall_clock import clock_text
 from widgets.dock import Dock
-from widgets.table import Column
+from widgets.table import Column, Table
 
 
 class Page(QWidget):
@@ -54,3 +54,12 @@ def event_columns(study: Study, events: Events) -> list[Column]:
         Column("Type", list(map(event_name, events.type, events.subtype))),
         Column("Length", events.duration_s, "{:.0f} s".format, numeric=True),
     ]
+
+
+def show_fitted(table: Table, *columns: Column) -> None:
+    """Words get the width that they need: the table measures only the first rows it is given."""
+    table.show_columns(*columns)
+    for index, column in enumerate(columns):
+        if column.text is str and index < len(columns) - 1:
+            widths = map(table.fontMetrics().horizontalAdvance, set(column.values))
+            table.setColumnWidth(index, max(table.columnWidth(index), max(widths, default=0) + 12))

@@ -17,13 +17,14 @@ from widgets.plot.pane import Offer, Pane
 PHASE_COLOURS = {"fall": theme.BLUE, "plateau": theme.GREY, "rise": theme.RED}
 LABELLED_UNDER_S = 1.2  # a pixel; on a coarser page the desaturations' labels would collide
 SHADED_UNDER_S = 5.0
+TREND_S = 120.0  # the page that events are reviewed on, so that SpO2 lines up with the airflow
 
 
 class Spo2Pane(Pane):
     role = "spo2"
     order = 60
     weight = 75
-    trend_s = 300.0
+    trend_s = TREND_S
 
     shown: Spo2View | None = None
 
@@ -70,7 +71,7 @@ class PulsePane(Pane):
     role = "pulse"
     order = 61
     weight = 65
-    trend_s = 300.0
+    trend_s = TREND_S
 
     shown: PulseView | None = None
 
@@ -101,7 +102,8 @@ class PulsePane(Pane):
             return
         for name, stretches_s in self.shown.phases_s.items():
             if len(stretches_s) and canvas.pixel_s < SHADED_UNDER_S:
-                canvas.bands(stretches_s, PHASE_COLOURS[name](0.22), top=0.3)
+                canvas.bands(stretches_s, PHASE_COLOURS[name](0.2), top=0.3)
+                canvas.bands(stretches_s, PHASE_COLOURS[name](), 0.3, 0.3 + 4 / canvas.height)
                 canvas.legend.append((f"■ {name}", PHASE_COLOURS[name]()))
         _draw_trend(canvas, self.shown, theme.HEART)
 
