@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog
+from PySide6.QtWidgets import QApplication, QDialog, QMenu
 
 from app.window import Window
 from core.storage.document import Document
@@ -71,6 +71,16 @@ class Driver:
         action = self.window.menus.actions[action_name]
         assert action.isEnabled(), action.toolTip()
         action.trigger()
+        return self.settle()
+
+    def choose(self, *texts):
+        """Go down the menus by their texts."""
+        menu = self.window.menuBar()
+        for text in texts:
+            entry = next(a for a in menu.actions() if a.text().replace("&", "") == text)
+            assert entry.isEnabled(), entry.toolTip()
+            menu = next((m for m in menu.findChildren(QMenu) if m.menuAction() is entry), None)
+            menu.aboutToShow.emit() if menu else entry.trigger()
         return self.settle()
 
     def pane(self, role):

@@ -1,0 +1,147 @@
+"""What holds for every pane, dock and command."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from PySide6.QtGui import QImage, QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QAbstractSpinBox,
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+    QPlainTextEdit,
+    QScrollBar,
+    QWidget,
+)
+
+from app.action import ACTIONS
+from app.inputs import read_night
+from core.demo import write_demo
+from tests.studies import channel, make_study
+from widgets.layouts import LAYOUTS
+from widgets.picture import save_picture
+
+CONTROLS = (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QAbstractSpinBox,
+    QComboBox,
+    QLineEdit,
+    QPlainTextEdit,
+)
+
+
+@pytest.fixture(scope="module")
+def whole_night(tmp_path_factory):
+    return read_night(write_demo(tmp_path_factory.mktemp("every-device"), hours=0.5)).study
+
+
+def controls_of(widget):
+    """Those that a user can reach, without the parts that Qt makes for them."""
+    return [
+        child
+        for child in widget.findChildren(QWidget)
+        if isinstance(child, CONTROLS)
+        and child.isVisible()
+        and not isinstance(child, QScrollBar | QHeaderView)
+        and not isinstance(child.parent(), CONTROLS)
+    ]
+
+
+def show_everything(user):
+    for offer in user.window.panes.offers:
+        user.window.panes.set_shown(offer.key, True)
+    for title in user.window.docking.holders:
+        yield user.dock(title)
+
+
+def test_an_empty_window_offers_only_what_can_run(user):
+    actions = user.window.menus.actions
+    assert actions["open_files"].isEnabled()
+    assert not actions["save"].isEnabled()
+    assert all("Open a study first" in a.toolTip() for a in actions.values() if not a.isEnabled())
+
+
+def test_no_key_does_two_things(user):
+    keys = Counter(QKeySequence(key).toString() for a in ACTIONS.values() for key in a.keys)
+    assert "" not in keys
+    assert [key for key, uses in keys.items() if uses > 1] == []
+
+
+def test_a_key_can_be_changed(user):
+    dialog = user.show(make_study(stages=["?"] * 4)).press("F1").dialog()
+    dialog.assign([row[1] for row in dialog.table.texts()].index("Score as N3"), "2")
+    dialog.accept()
+    assert user.press("2", "3").study.stages()[:2].tolist() == ["N3", "?"]
+
+
+@pytest.mark.parametrize("dark", [False, True])
+def test_every_control_has_a_name_and_says_why_it_is_disabled(user, whole_night, dark):
+    user.show(whole_night).window.use_theme(dark)
+    for dock in show_everything(user):
+        assert dock.minimumSizeHint().width() <= 380, dock.title
+        for control in controls_of(dock):
+            text = control.text() if isinstance(control, QAbstractButton) else ""
+            assert control.accessibleName() or text, (dock.title, control)
+            assert control.isEnabled() or control.toolTip(), (dock.title, text)
+    user.press("Shift+Z")
+    panes = user.window.panes.panes.values()
+    assert len({(pane.axes.left, pane.axes.right) for pane in panes if pane.axes.end_s > 1}) == 1
+
+
+@pytest.mark.parametrize(
+    "contents",
+    [
+        {"stages": ["W", "N2"]},
+        {"beats_s": [1.0, 2.0]},
+        {"channels": [channel("ecg", np.zeros(5000), 100)]},
+    ],
+)
+def test_everything_can_be_shown_for_a_study_with_almost_nothing(user, contents):
+    user.show(make_study(**contents))
+    assert all(dock.isVisible() for dock in show_everything(user))
+    assert user.press("N", "Return", "K", "Del", "E", "Space", "End").dialog() is None
+
+
+def test_each_layout_fits_a_small_screen(user, whole_night):
+    user.show(whole_night)
+    for name in LAYOUTS:
+        user.run(f"layout_{name}")
+        assert user.window.size().toTuple() == (1366, 768)
+        lowest = list(user.window.panes.panes.values())[-1]
+        assert lowest.visibleRegion().boundingRect().height() == lowest.height(), name
+
+
+def test_a_spike_shows_at_every_zoom(user):
+    samples = 0.05 * np.sin(np.arange(8 * 3600 * 100) / 10)
+    samples[1_234_567] = 5
+    user.show(make_study(channels=[channel("other", samples, 100, "EEG")]))
+    user.window.panes.set_shown("channel/EEG", True)
+    for span_s in (1, 30, 700, 3600, 28_800):
+        user.view.set_range(12_345.67 - span_s / 3, span_s)
+        pane = user.settle().pane("channel")
+        image, x = pane.grab().toImage(), round(float(pane.axes.x(12_345.67)))
+        assert min(image.pixelColor(x + dx, 2).lightness() for dx in range(-8, 9)) < 160, span_s
+
+
+def test_panes_and_docks_are_saved_as_pictures(user, whole_night, tmp_path):
+    pane = user.show(whole_night).pane("tachogram")
+    save_picture(pane, tmp_path / "pane.svg")
+    save_picture(user.dock("Summary"), tmp_path / "dock.png")
+    drawing = (tmp_path / "pane.svg").read_text()
+    assert "Tachogram (RR, ms)" in drawing
+    assert "<image" not in drawing
+    assert QImage(tmp_path / "dock.png").width() == 3 * user.dock("Summary").width()
+
+
+def test_the_layout_is_remembered(user, whole_night):
+    panes = user.show(whole_night).window.panes
+    panes.move_pane("tachogram/0", -1)
+    panes.set_shown("respiration", False)
+    assert list(user.show(whole_night).window.panes.panes) == list(panes.panes)
+    assert next(iter(panes.panes)) == "tachogram/0"
