@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from core.analysis.beat_views import respirogram_series
+from core.analysis.steps.respirogram import respirogram
 from tests.driver import Driver
 
 
@@ -34,7 +34,7 @@ def test_edits_survive_saving_and_are_exactly_what_is_exported(user, data, tmp_p
     assert len(user.study.events().standing("apnea")) == 8
     roles = {pane.role for pane in user.window.panes.panes.values()}
     assert roles >= {"ecg", "tachogram", "respiration", "spo2", "hypnogram"}
-    assert np.isfinite(respirogram_series(user.study, user.study.primary).values).mean() > 0.99
+    assert np.isfinite(respirogram(user.study, user.study.primary).values).mean() > 0.99
     before = exported(user, tmp_path / "before")
 
     beats_s = user.study.beats(user.study.primary).time_s
