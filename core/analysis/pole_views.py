@@ -22,19 +22,21 @@ MAP_DECADES = 4
 _REACH_S = 2.5  # a time further than this from every beat is in a gap
 _TRAIL_BEATS = 1500
 _MAP_ROWS = 64
+_POWER_STEP = 4  # beats; the model remembers some 67, so nothing is lost from view
 
 
 class Trend:
-    """One value a beat, whose mean over any stretches is quick to take."""
+    """One value every `step` beats, whose mean around any times is quick to take."""
 
-    def __init__(self, time_s: Floats, values: Floats) -> None:
+    def __init__(self, time_s: Floats, values: Floats, step: int = 1) -> None:
         known = np.isfinite(values)
-        self.time_s, self.values = time_s, values
+        self._time_s, self._least_reach_s = time_s, 0.5 + step
         self._sums = np.r_[0, np.where(known, values, 0).cumsum()]
         self._counts = np.r_[0, known.cumsum()].astype(float)
 
-    def means(self, starts_s: Floats, ends_s: Floats) -> Floats:
-        first, stop = np.searchsorted(self.time_s, [starts_s, ends_s])
+    def means(self, time_s: Floats, reach_s: float) -> Floats:
+        reach_s = max(reach_s, self._least_reach_s)
+        first, stop = np.searchsorted(self._time_s, [time_s - reach_s, time_s + reach_s])
         return ratio(self._sums[stop] - self._sums[first], self._counts[stop] - self._counts[first])
 
 
@@ -92,9 +94,10 @@ def pole_trajectories(study: Study, recording_id: str, series: Series) -> ModelV
 def band_powers(study: Study, recording_id: str) -> dict[str, Trend]:
     """The tachogram's LF, HF and LF/HF, as common logarithms."""
     view = pole_trajectories(study, recording_id, "rr")
-    _, lf, hf = np.log10(np.maximum(view.model.band_powers(), 1e-3)).T
+    beats = slice(None, None, _POWER_STEP)
+    _, lf, hf = np.log10(np.maximum(view.model.band_powers(beats), 1e-3)).T
     logarithms = {"LF": lf, "HF": hf, "LF/HF": lf - hf}
-    return {name: Trend(view.time_s, values) for name, values in logarithms.items()}
+    return {name: Trend(view.time_s[beats], each, _POWER_STEP) for name, each in logarithms.items()}
 
 
 @dataclass(frozen=True)

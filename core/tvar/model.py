@@ -54,9 +54,10 @@ class Tvar:
         By modulus, a harmonic of the breathing would often win.
         """
         from core.hrv.kernels import pole_residues
+        from core.tvar.poles import best_poles
 
-        powers = pole_residues(self.peaks).real
-        return _best_pole(self.poles, powers, self.period_s, (_SLOWEST_BREATH_HZ, np.inf))[1]
+        powers = pole_residues(self.peaks).real.copy()
+        return best_poles(self.peaks, powers, self.period_s, _SLOWEST_BREATH_HZ, np.inf)[1]
 
     def power_measures(self) -> dict[str, Floats]:
         """The measures of each beat's spectrum, by column name."""
@@ -103,7 +104,7 @@ def model_series(
     and gates the respirogram only.
     """
     from core.hrv.kernels import cumulative_power
-    from core.tvar import kernels
+    from core.tvar.poles import best_poles, follow_roots, measure_peaks
 
     settings, bands = settings or TvarSettings(), bands or Bands()
     prepared = prepare(time_s, nn_ms, respirogram, movement, settings)
@@ -116,8 +117,8 @@ def model_series(
     ready = prepared.used[settled]
     status = prepared.status.copy()
     status[prepared.used[~settled]] = Status.SETTLING
-    poles = kernels.follow_roots(fitted.coefficients)
-    peaks = kernels.measure_peaks(
+    poles = follow_roots(fitted.coefficients)
+    peaks = measure_peaks(
         fitted.coefficients,
         poles,
         prepared.y,
@@ -134,7 +135,7 @@ def model_series(
     else:
         _, gains = cumulative_power(peaks, period_s, np.empty(0))
         power = fitted.error_variance[settled] * gains * prepared.scale**2
-    hf_modulus, hf_hz = _best_pole(poles, np.abs(poles), period_s, (bands.lf_to_hz, bands.hf_to_hz))
+    hf_modulus, hf_hz = best_poles(poles, np.abs(poles), period_s, bands.lf_to_hz, bands.hf_to_hz)
 
     def by_beat(values: NDArray[Any]) -> NDArray[Any]:
         spread = np.full((len(time_s), *values.shape[1:]), np.nan, values.dtype)
@@ -153,15 +154,3 @@ def model_series(
         errors=by_beat(fitted.errors[settled] * prepared.scale),
         bands=bands,
     )
-
-
-def _best_pole(
-    poles: NDArray[Any], merits: Floats, period_s: Floats, band_hz: tuple[float, float]
-) -> tuple[Floats, Floats]:
-    """Modulus and frequency of each beat's best pole in a band. A real pole is no oscillation."""
-    hz = np.angle(poles) / (2 * np.pi * period_s[:, None])
-    inside = (hz >= band_hz[0]) & (hz <= band_hz[1]) & (poles.imag > 1e-5)
-    best = np.arange(len(poles)), np.where(inside, merits, -np.inf).argmax(axis=1)
-    found = np.where(inside[best], 1.0, np.nan)
-    # The estimate of a pure tone's pole wanders about the circle, and can step just outside.
-    return found * np.minimum(np.abs(poles[best]), 1), found * hz[best]

@@ -1,21 +1,14 @@
-"""How well the HF pole tells the stages apart, and how soon results follow an edit.
+"""How well the HF pole tells the stages apart.
 
 python -m tests.benchmarks.tvar
 """
 
-import time
-
 import numpy as np
 from scipy.stats import mannwhitneyu
 
-from core.analysis.steps.hrv import NIGHT, hrv
-from core.analysis.steps.intervals import intervals
-from core.analysis.steps.tvar import TVAR, features, tvar
-from core.demo import record_ecg, simulate_night
-from core.study.beat_edits import delete_beats
+from core.analysis.steps.tvar import TVAR, features
 from tests.data import require_data
 from tests.slpdb import slpdb_nights
-from tests.studies import channel, make_study
 
 STAGES = ("N3", "N2", "R", "N1", "W")
 HELD_OUT = ("slp16", "slp37", "slp48", "slp60", "slp67x")  # no default was chosen on these
@@ -55,36 +48,5 @@ def stages_apart(nights):
         )
 
 
-def after_an_edit():
-    night = simulate_night(8, 0)
-    ecg = channel("ecg", record_ecg(night, 250), 250)
-    belt = channel("resp", np.sin(2 * np.pi * night.breaths.phase(night.times(25))), 25)
-    steps = {
-        "intervals": lambda study: intervals(study, "psg"),
-        "tachogram poles": lambda study: tvar(study, "psg", "rr"),
-        "respirogram poles": lambda study: tvar(study, "psg", "resp"),
-        "features": lambda study: features(study, "psg"),
-        "night's HRV, raw and corrected": lambda s: [
-            hrv(s, "psg", NIGHT, r) for r in (False, True)
-        ],
-    }
-    for name, channels in (("ECG and belt", [ecg, belt]), ("ECG alone", [ecg])):
-        study = make_study(beats_s=night.beat_times_s, channels=channels, stages=night.stages)
-        taken_ms = []
-        for edit in range(10):
-            study = delete_beats(study, "psg", night.beat_times_s[[2500 * edit + 9]]).apply(study)
-            marks = [time.process_time()]
-            for step in steps.values():
-                step(study)
-                marks.append(time.process_time())
-            taken_ms.append(np.diff(marks) * 1000)
-        totals = np.sum(taken_ms[1:], axis=1)
-        print(f"\nAfter a beat edit in 8 h, {name}: {np.median(totals):.0f} ms of CPU,", end=" ")
-        print(f"at most {totals.max():.0f}")
-        for step, median_ms in zip(steps, np.median(taken_ms[1:], axis=0), strict=True):
-            print(f"  {step:32}{median_ms:4.0f} ms")
-
-
 if __name__ == "__main__":
     stages_apart(slpdb_nights(require_data()))
-    after_an_edit()

@@ -32,14 +32,11 @@ _SMOOTH_PX = 3  # to each side; single beats would bury the stages under their s
 
 def draw_trend(canvas: Canvas, trend: Trend, colour: QColor) -> None:
     time_s = canvas.edges_s()[:: max(round(2 * canvas.density), 1)]
-    reach_s = max(_SMOOTH_PX * canvas.pixel_s, 1.5)
-    values = trend.means(time_s - reach_s, time_s + reach_s)
-    canvas.line(time_s, values, colour, 1.3)
+    canvas.line(time_s, trend.means(time_s, _SMOOTH_PX * canvas.pixel_s), colour)
 
 
 def value_near(trend: Trend, at: Point) -> float:
-    reach_s = max(at.axes.pixel_s, 1.0)
-    return float(trend.means(np.array([at.time_s - reach_s]), np.array([at.time_s + reach_s]))[0])
+    return float(trend.means(np.array([at.time_s]), _SMOOTH_PX * at.axes.pixel_s)[0])
 
 
 class _PolePane(Pane):

@@ -11,9 +11,9 @@ from core.hrv.bands import Bands
 from core.hrv.kernels import cumulative_power
 from core.tvar.features import FEATURES, epoch_features, why_empty
 from core.tvar.fit import Prepared, Status, fit, prepare
-from core.tvar.kernels import follow_roots
 from core.tvar.model import model_series
 from core.tvar.order import order_criteria, white_share
+from core.tvar.poles import follow_roots
 from core.tvar.settings import TvarSettings
 from tests.rhythms import breathing, times_of, two_sines
 
