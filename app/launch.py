@@ -58,6 +58,10 @@ def open_window(
     window = Window()
     CrashReporter(window).install()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # the journal has every edit
+    if sys.platform == "darwin":
+        from app.finder import FinderFiles
+
+        application.installEventFilter(FinderFiles(window))
     window.files.open(files, options)
     window.show()
     if then:

@@ -82,9 +82,7 @@ class Menus:
         session = window.session if window.has_study else None
         for name, declared in ACTIONS.items():
             action = self.actions[name]
-            why_not = NO_STUDY if declared.study and not session else ""
-            if session and declared.unless:
-                why_not = declared.unless(session)
+            why_not = self._why_not(declared)
             text = declared.retitle(session) if session and declared.retitle else declared.text
             key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             named = text.rstrip("…") + (f" ({key})" if key else "")
@@ -96,6 +94,15 @@ class Menus:
         for submenu, menu in self._submenus:
             menu.setEnabled(bool(session) or not submenu.study)
             menu.menuAction().setToolTip("" if menu.isEnabled() else NO_STUDY)
+
+    def why_not(self, key: QKeySequence) -> str:
+        """Why the command of a key cannot run, if it cannot."""
+        reasons = (
+            self._why_not(ACTIONS[name])
+            for name, action in self.actions.items()
+            if key in action.shortcuts()
+        )
+        return next(reasons, "")
 
     def fill_context_menu(self, menu: QMenu, pane: Pane) -> None:
         """The commands that suit the pane and can run now."""
@@ -111,6 +118,11 @@ class Menus:
                 submenu.fill(self._window, inner)
                 if any(action.isEnabled() for action in inner.actions()):
                     menu.addMenu(inner)
+
+    def _why_not(self, declared: Action) -> str:
+        if not self._window.has_study:
+            return NO_STUDY if declared.study else ""
+        return declared.unless(self._window.session) if declared.unless else ""
 
     def _action(self, declared: Action) -> QAction:
         action = QAction(menu_text(declared.text), self._window, checkable=bool(declared.checked))

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget, QVBoxLayout, QWidget
 
 from app.docking import Docking
@@ -130,6 +130,11 @@ class Window(QMainWindow):
         if self.has_study:
             self.docking.fill_menu(menu)
         return menu
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if why_not := self.menus.why_not(QKeySequence(event.keyCombination())):
+            self.status.say(why_not)
+        super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -65,7 +65,8 @@ _EVENT_COLOURS = {
     "arousal": PURPLE,
     "artefact": GREY,
     "no_signal": GREY,
-    "note": BLUE,
+    "snore": BLUE,
+    "note": NAVY,
 }
 
 

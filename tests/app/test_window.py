@@ -67,6 +67,11 @@ def test_an_empty_window_offers_only_what_can_run(user):
     assert all("Open a study first" in a.toolTip() for a in actions.values() if not a.isEnabled())
 
 
+def test_the_key_of_a_disabled_command_says_why(user):
+    user.show(make_study(stages=["W"])).press("X")
+    assert "Select a stretch first" in user.window.status.said.text()
+
+
 def test_no_key_does_two_things(user):
     keys = Counter(QKeySequence(key).toString() for a in ACTIONS.values() for key in a.keys)
     assert "" not in keys
