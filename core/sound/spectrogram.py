@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core import progress
 from core.arrays import Floats, Ints
 from core.dsp.signal import Signal, read_padded
-from core.sound.frames import WINDOW_S
+from core.sound.frames import BAND_EDGES_HZ, WINDOW_S
 
 _HIGHEST_HZ = 2000.0
 _WINDOWS_A_COLUMN = 4
@@ -61,7 +61,9 @@ def usual_levels(sound: Signal, rate_hz: float) -> tuple[float, float, float]:
         probe = probe[np.isfinite(probe)]
         if len(probe) > 2 * _window_size(rate_hz) and np.ptp(probe):
             centres = np.arange(0, len(probe), _window_size(rate_hz))
-            loud_db = np.nanquantile(spectrogram_db(probe, rate_hz, centres), 0.99)
+            spectra = spectrogram_db(probe, rate_hz, centres)
+            above_heart = min(round(BAND_EDGES_HZ[0] * WINDOW_S), len(spectra) // 2)
+            loud_db = np.nanquantile(spectra[above_heart:], 0.99)
             found.append((probe.mean(), np.ptp(probe), loud_db))
     if not found:
         return 0.0, 2.0, 0.0

@@ -1,7 +1,7 @@
-"""Breath detection on real recordings: rate, cycles, pauses in noise, and speed.
+"""Breath detection on real recordings: rate, cycles, pauses in noise, the alarm, and speed.
 
-Run as `python -m tests.benchmarks.sound [rate] [pauses] [speed] [--tuning]`. The detector was
-tuned on the patients not in HELD_OUT, and --tuning gives the figures for those.
+Run as `python -m tests.benchmarks.sound [rate] [pauses] [alarm] [speed] [--tuning]`. The
+detector was tuned on the patients not in HELD_OUT, and --tuning gives the figures for those.
 """
 
 import csv
@@ -18,6 +18,7 @@ from scipy.signal import resample_poly
 
 from core.dsp.filters import band_pass
 from core.sound.detect import detect
+from core.sound.monitor.watch import MonitorSettings, Watch
 from core.sound.settings import SoundSettings
 from tests.data import require_data
 
@@ -71,6 +72,10 @@ def at_bench_rate(path):
     return resample_poly(samples - samples.mean(), RATE_HZ, rate_hz)
 
 
+def whole_cycles(path, cycles):
+    return at_bench_rate(path)[int(cycles[1, 0] * RATE_HZ) : int(cycles[-1, 0] * RATE_HZ)]
+
+
 def breath_band_rms(samples):
     return np.std(band_pass(samples, RATE_HZ, 100, 1500, 4))
 
@@ -96,7 +101,7 @@ def pauses(tuning):
     rng = np.random.default_rng(0)
     tally = Counter()
     for path, _, cycles in recordings(tuning):
-        whole = at_bench_rate(path)[int(cycles[1, 0] * RATE_HZ) : int(cycles[-1, 0] * RATE_HZ)]
+        whole = whole_cycles(path, cycles)
         breathing = np.resize(whole, 180 * RATE_HZ)
         for kind in ("hiss", "hum", "heart", "change"):
             for snr_db in (20, 12, 6):
@@ -131,6 +136,21 @@ def pauses(tuning):
         print(f"{group:>26}: {'; '.join(figures)}")
 
 
+def alarm(tuning):
+    """A pause of 35 s under hiss at 20 dB, given to the monitor five times a second."""
+    rng, late_s = np.random.default_rng(0), []
+    for path, _, cycles in recordings(tuning):
+        sound = np.resize(whole_cycles(path, cycles), 80 * RATE_HZ)
+        hiss = disturbance("hiss", len(sound), rng) * breath_band_rms(sound) / 10
+        sound[40 * RATE_HZ : 75 * RATE_HZ] = 0
+        watch = Watch(RATE_HZ, MonitorSettings(), METHODS["veglia"])
+        for block in np.split(sound + hiss, 400):
+            watch.push(block)
+        late_s.append([round(raised.raised_s - 70, 1) for raised in watch.reading.alarms])
+    on_time = sum(len(late) == 1 and abs(late[0]) <= 2 for late in late_s)
+    print(f"one alarm, within 2 s of the limit, on {on_time} of {len(late_s)}: {late_s}")
+
+
 def speed(_tuning):
     """An hour at 44.1 kHz, read from a file."""
     from core.formats.sound_file import SoundSamples
@@ -154,6 +174,6 @@ def speed(_tuning):
 
 
 if __name__ == "__main__":
-    for part in (rate, pauses, speed):
-        if part.__name__ in sys.argv or not {"rate", "pauses", "speed"} & set(sys.argv):
-            part("--tuning" in sys.argv)
+    parts = (rate, pauses, alarm, speed)
+    for part in [part for part in parts if part.__name__ in sys.argv] or parts:
+        part("--tuning" in sys.argv)
