@@ -23,8 +23,9 @@ def shape_tile(
         canvas = Canvas(painter, QRectF(0, 0, size.width(), size.height()), TRACE_S[0], TRACE_S[-1])
         canvas.set_scale((low + high) / 2 - half, (low + high) / 2 + half, ticks=())
         canvas.verticals(0.0, theme.BORDER(), dashed=True)
-        for trace in group.traces:
-            canvas.line(TRACE_S, trace, theme.TRACE(max(0.13, len(group.traces) ** -0.6)))
+        apart = np.pad(group.traces, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+        time_s = np.resize(np.r_[TRACE_S, np.nan], len(apart))
+        canvas.line(time_s, apart, theme.TRACE(max(0.13, len(group.traces) ** -0.6)))
         if not group.mixed:
             canvas.line(TRACE_S, typical, colour(), 1.8)
     return tile

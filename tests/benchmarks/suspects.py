@@ -16,17 +16,19 @@ import numpy as np
 from core.analysis.steps.beat_shapes import shape_groups
 from core.analysis.steps.intervals import SUSPECTS, intervals
 from core.analysis.steps.review_queue import review_queue
+from core.beats import veglia
 from core.beats.detect import BeatSettings, detect_beats
 from core.demo import record_ecg, simulate_night
 from core.dsp import spans
 from core.study import Study
 from core.study.beat_edits import delete_beats, is_near
 from core.suspects.fixes import Fix
+from tests.benchmarks.labelled_ecg import HALVES, MATCH_S, read_record
 from tests.data import require_data
 from tests.studies import channel, make_study
 
-REACH_S, MATCH_S = 1.5, 0.15
-BEATS, PREMATURE, ORDINARY = list("NLRBAaJSVrFejnE/fQ?"), list("AaJSVr"), list("NLRB/f")
+REACH_S = 1.5
+PREMATURE, ORDINARY = list("AaJSVr"), list("NLRB/f")
 RULES = ("veglia", "lipponen", "kemper", "percent", "pulse-window", "plain 15%")
 
 # Paced, or with atrial fibrillation or flutter; in 232 most beats are not from the sinus node.
@@ -50,17 +52,13 @@ class Case:
 
 
 def mitdb_case(folder, name, settings=None):
-    import wfdb
-
-    record, notes = wfdb.rdrecord(str(folder / name)), wfdb.rdann(str(folder / name), "atr")
-    time_s, symbol = notes.sample / record.fs, np.array(notes.symbol)
-    leads = list(np.ascontiguousarray(record.p_signal.T))
-    found = detect_beats(leads, record.fs, settings)
-    channels = [channel("ecg", lead, record.fs) for lead in leads]
+    """With the beats of the networks that never saw this person, if there are any."""
+    record = read_record(folder / name)
+    unseen = [half for half in veglia.HALVES if name[:3] not in HALVES[half].split()]
+    found = detect_beats(record.leads, record.rate_hz, settings, unseen or veglia.HALVES)
+    channels = [channel("ecg", lead, record.rate_hz) for lead in record.leads]
     study = make_study(channels=channels, beats_s=found.time_s, gaps=found.unusable)
-    flutter = spans.merge(np.c_[time_s[symbol == "["], time_s[symbol == "]"]])
-    beat = np.isin(symbol, BEATS)
-    return Case(name, study, time_s[beat], symbol[beat], flutter)
+    return Case(name, study, record.beats_s, record.symbols, spans.merge(record.flutter))
 
 
 def slpdb_case(folder, name):

@@ -16,6 +16,7 @@ from core.analysis.steps.review_queue import (
     review_queue,
 )
 from core.errors import UserError
+from core.storage.document import Document
 from core.study.beat_edits import add_beat, delete_beats, label_beats, move_beats
 from core.study.derived import Cache
 from core.study.event_edits import mark_artefact
@@ -153,6 +154,28 @@ def test_a_beat_that_fades_from_the_lead_is_not_called_ectopic():
     time_s = beat_times(120)
     lead = channel("ecg", ecg(np.delete(time_s, 60), 120, RATE_HZ), RATE_HZ)
     assert reasons(make_study(channels=[lead], beats_s=time_s)) == ["noise"]
+
+
+def test_what_was_reviewed_is_saved(tmp_path):
+    time_s = with_early(beat_times(300), [50, 100, 250])
+    time_s[200:] += 0.6
+    study = make_study(beats_s=time_s)
+    assert reasons(study) == ["premature", "premature", "pause", "premature"]
+    document = Document(study)
+    document.commit(keep_items(study, "psg", queue(study)[:1]))
+    document.commit(accept_items(document.study, "psg", queue(study)[1:3]))
+    document.save(tmp_path / "night.veglia")
+    document.close()
+    again = Document.open(tmp_path / "night.veglia")
+    again.close()
+    assert [item.start_s for item in queue(again.study)] == [time_s[250]]
+    assert np.flatnonzero(intervals(again.study, "psg").corrected).tolist() == [
+        100,
+        101,
+        200,
+        250,
+        251,
+    ]
 
 
 def test_results_after_edits_equal_a_fresh_computation():
