@@ -157,3 +157,11 @@ def test_a_study_without_beats_says_so(user):
     user.show(make_study(stages=["W", "N2"]))
     assert user.dock("Review").count.text() == "No beats to review"
     assert "needs an ECG" in user.dock("Shapes").heading.text()
+
+
+def test_a_shape_is_labelled_by_keyboard_alone(user):
+    odd = list(range(10, 230, 20))
+    study, true_s = ecg_study(ventricular=odd)
+    user.show(study).press("Ctrl+B").press("Right", "Right")
+    user.press(*["Tab"] * 5, "Space")  # past Previous, Next, the order and Normal
+    np.testing.assert_array_equal(ectopic_s(user), true_s[odd])
