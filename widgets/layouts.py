@@ -5,6 +5,6 @@ LAYOUTS = {
     "beats": "Correct beats",
     "wearable": "Align a wearable",
     "scoring": "Score and sign",
-    "poles": "Study HRV and poles",
+    "poles": "HRV and poles",
 }
 EVERY_LAYOUT = frozenset(LAYOUTS)

@@ -2,8 +2,8 @@
 
     python -m tests.benchmarks.beat_edit
 
-The real window shows the layout "Study HRV and poles", and Delete is pressed on a beat. The CPU
-time is that of all threads, so it is what one free core would take.
+The real window shows the layout "HRV and poles", and Delete is pressed on a beat. Run it
+on an idle machine: the workers and the GUI thread overlap, which only the elapsed time shows.
 """
 
 import os
@@ -23,7 +23,7 @@ EDITS = 11  # the first is left out
 
 
 def delete_a_beat(user, dock, time_s):
-    """Milliseconds until all is drawn: elapsed, of CPU, and the GUI thread's longest stretch."""
+    """Until all is drawn, in ms: elapsed; CPU of the workers, of the GUI, and at a stretch."""
     user.view.go_to(time_s)
     user.view.pick_beats("psg", [time_s])
     user.settle()
@@ -38,9 +38,9 @@ def delete_a_beat(user, dock, time_s):
         turns.append(time.thread_time())
         pending = any(widget.results.pending for widget in shown)
         calm = 3 if pending else calm - 1
-    taken = np.array([time.perf_counter(), time.process_time()]) - began
+    elapsed_s, cpu_s = np.array([time.perf_counter(), time.process_time()]) - began
     assert len(user.study.beats("psg")) == count - 1
-    return 1000 * np.r_[taken, np.diff(turns).max()]
+    return 1000 * np.r_[elapsed_s, cpu_s - np.ptp(turns), np.ptp(turns), np.diff(turns).max()]
 
 
 def main():
@@ -48,7 +48,8 @@ def main():
     ecg = channel("ecg", record_ecg(night, 250), 250)
     belt = channel("resp", np.sin(2 * np.pi * night.breaths.phase(night.times(25))), 25)
     beats_s = night.beat_times_s
-    print(f"{'ms: median (largest)':28}{'elapsed':>12}{'CPU':>12}{'GUI stretch':>12}")
+    titles = ("elapsed", "worker CPU", "GUI CPU", "at a stretch")
+    print(f"{'ms: median (largest)':28}" + "".join(f"{title:>14}" for title in titles))
     for name, channels in (("ECG and belt", [ecg, belt]), ("ECG alone", [ecg])):
         user = Driver()
         user.show(make_study(beats_s=beats_s, channels=channels, stages=night.stages))
@@ -59,7 +60,7 @@ def main():
             chosen_s = beats_s[1000 * (first + 1) :: 2500][:EDITS]
             taken = np.array([delete_a_beat(user, dock, time_s) for time_s in chosen_s])[1:]
             cells = (f"{np.median(column):.0f} ({column.max():.0f})" for column in taken.T)
-            print(f"{f'{name}, {title} dock':28}" + "".join(f"{cell:>12}" for cell in cells))
+            print(f"{f'{name}, {title} dock':28}" + "".join(f"{cell:>14}" for cell in cells))
         user.close()
 
 

@@ -75,7 +75,7 @@ class _PolePane(Pane):
 class PoleModulusPane(_PolePane):
     role = "pole_modulus"
     order = 60
-    weight = 80
+    weight = 100
 
     @classmethod
     def offers(cls, study: Study) -> Iterable[Offer]:
@@ -85,13 +85,15 @@ class PoleModulusPane(_PolePane):
         least = min((view.least_modulus for _, _, view in self.models()), default=0.6)
         depth = math.ceil(10 * (1.02 - least)) / 10  # in steps, so that an edit does not shift it
         low = 1 - min(depth / self.gain, 1)  # the gain keeps 1 at the top
-        canvas.set_scale(low, 1 + 0.22 * (1 - low), round_ticks(low, 1.0001, canvas.height * 0.8))
+        under_title_px = max(canvas.height - self.fontMetrics().height() - 3, 1)
+        high = low + (1 - low) * canvas.height / under_title_px
+        canvas.set_scale(low, high, round_ticks(low, 1.0001, under_title_px))
 
 
 class PoleFrequencyPane(_PolePane):
     role = "pole_frequency"
     order = 61
-    weight = 50
+    weight = 65
 
     @classmethod
     def offers(cls, study: Study) -> Iterable[Offer]:

@@ -245,7 +245,9 @@ def round_ticks(
 
 
 def _primitives(kind: type, *columns: ArrayLike) -> PrimitiveArray:
-    rows = np.column_stack(np.broadcast_arrays(*columns))
+    rows = np.empty((np.broadcast(*columns).size, len(columns)))
+    for place, column in enumerate(columns):  # several times quicker than stacking them
+        rows[:, place] = column
     if not np.isfinite(rows.sum()):
         rows = rows[np.isfinite(rows).all(axis=1)]
     primitives = PrimitiveArray(kind, 4)
