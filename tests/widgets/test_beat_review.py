@@ -153,8 +153,9 @@ def test_a_shape_is_stepped_through_and_deleted_in_one_step(user):
     assert user.press("Ctrl+Z").study.beats("psg") == study.beats("psg")
 
 
-def test_a_study_without_beats_says_so(user):
-    user.show(make_study(stages=["W", "N2"]))
+@pytest.mark.parametrize("kind", ["ecg", "resp"])
+def test_a_study_without_beats_says_so(user, kind):
+    user.show(make_study(channels=[channel(kind, np.zeros(60 * RATE_HZ), RATE_HZ)]))
     assert user.dock("Review").count.text() == "No beats to review"
     assert "needs an ECG" in user.dock("Shapes").heading.text()
 

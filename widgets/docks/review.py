@@ -74,6 +74,7 @@ class ReviewDock(Dock):
         layout.addWidget(self.table, 1)
         layout.addWidget(self.shares)
         suspects.changed.connect(self.refresh_soon)
+        session.jobs.changed.connect(self._refresh_if_waiting)
 
     def refresh(self) -> None:
         suspects, study = self.suspects, self.study
@@ -84,7 +85,8 @@ class ReviewDock(Dock):
         self.recording.setCurrentIndex(self.recording.findData(suspects.recording_id))
         self.recording.setVisible(self.recording.count() > 1)
 
-        waiting = "Looking for suspects…" if self.session.busy else "No beats to review"
+        looking = suspects.recording_id and self.session.busy
+        waiting = "Looking for suspects…" if looking else "No beats to review"
         self.count.setText(waiting if left is None else f"{left:,} left to review")
         if items is not self._listed:
             self._list(items)
@@ -104,6 +106,10 @@ class ReviewDock(Dock):
             if shares
             else ""
         )
+
+    def _refresh_if_waiting(self) -> None:
+        if not self._listed:
+            self.refresh_soon()
 
     def _update_buttons(self, items: tuple[QueueItem, ...], current: QueueItem | None) -> None:
         none_left = "" if items else "No suspect beats are left."

@@ -96,6 +96,7 @@ class ShapesDock(Dock):
         layout.addLayout(edits)
         self.setFocusProxy(tiles)
         self.suspects.changed.connect(self.refresh_soon)
+        session.jobs.changed.connect(self._refresh_if_waiting)
 
     @property
     def selected(self) -> list[ShapeGroup]:
@@ -112,11 +113,15 @@ class ShapesDock(Dock):
             self.tiles.item(row).setText(_caption(group, count))
         if groups:
             self.heading.setText("Pick a group, or several with Ctrl, to edit all its beats.")
-        elif self.session.busy:
+        elif recording_id and self.session.busy:
             self.heading.setText("Grouping the beats…")
         else:
             self.heading.setText("Grouping by shape needs an ECG with beats.")
         self._update_controls()
+
+    def _refresh_if_waiting(self) -> None:
+        if not self.groups:
+            self.refresh_soon()
 
     def _draw(self, groups: tuple[ShapeGroup, ...], labels: list[str]) -> None:
         # After the night is grouped anew, stay with the groups that hold the same beats.
