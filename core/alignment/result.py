@@ -25,6 +25,9 @@ class AlignmentSettings:
         50,
         100_000,
     )
+    same_beat_s: float = setting(
+        0.15, "Same beat within (s)", "For counting matched, missed and extra beats.", 0.01, 0.3
+    )
 
 
 @dataclass(frozen=True)

@@ -77,6 +77,12 @@ def usable_beats_s(study: Study, recording_id: str) -> Floats:
     return study.beats(recording_id).time_s[beat_labels(study, recording_id) != "artefact"]
 
 
+def shared_series(study: Study, reference_id: str, other_id: str) -> Iterator[SeriesPair]:
+    load_steps()
+    for source in (_common_series, *_sources):
+        yield from source(study, reference_id, other_id)
+
+
 def find_alignment(study: Study, recording_id: str) -> Alignment:
     """From a recording's time to study time. Slow.
 
@@ -128,8 +134,8 @@ def alignments(study: Study) -> Iterator[Detection]:
             [study.clock(anchor).to_json() for anchor in anchors],
             [_signature(study, each) for each in (recording.id, *anchors)],
         ]
-        title = f"Align {recording.name}"
-        yield Detection(f"clock/{recording.id}", title, inputs, partial(_run, study, recording.id))
+        key, run = f"clock/{recording.id}", partial(_run, study, recording.id)
+        yield Detection(key, f"Align {recording.name}", inputs, run, undo_keys=[key])
 
 
 @summary_section("alignment", order=50)
@@ -206,7 +212,6 @@ def _with_its_device(study: Study, recording_id: str) -> Clock | None:
 
 
 def _against(study: Study, anchor_id: str, other_id: str) -> Alignment:
-    load_steps()
     settings, clock, failures = ALIGNMENT.of(study), study.clock(anchor_id), []
     theirs_s, own_s = usable_beats_s(study, anchor_id), usable_beats_s(study, other_id)
     if len(theirs_s) and len(own_s):
@@ -215,14 +220,13 @@ def _against(study: Study, anchor_id: str, other_id: str) -> Alignment:
             failures.append(align_beats(clock.to_study(theirs_s), own_s, settings, pulse))
         if failures[0].confident:
             return failures[0]
-    for source in (_common_series, *_sources):
-        for feature, theirs, own in source(study, anchor_id, other_id):
-            if not (feature is HEART_RATE and failures and failures[0].rhythm_repeats):
-                with progress.portion(0.7, 1):
-                    found = align_series(theirs.through(clock), own, feature, settings)
-                if found.confident:
-                    return found
-                failures.append(found)
+    for feature, theirs, own in shared_series(study, anchor_id, other_id):
+        if not (feature is HEART_RATE and failures and failures[0].rhythm_repeats):
+            with progress.portion(0.7, 1):
+                found = align_series(theirs.through(clock), own, feature, settings)
+            if found.confident:
+                return found
+            failures.append(found)
     if not failures:
         return Alignment(False, "none", NOTHING_SHARED)
     if tried := dict.fromkeys(failure.method for failure in failures[1:]):
