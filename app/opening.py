@@ -22,7 +22,7 @@ from core.study import Assumption, Edit, Study
 from core.study.edit import apply_changes
 from core.study.edits import remove_recording
 from widgets import preferences
-from widgets.dialogs.question import QuestionDialog
+from widgets.dialogs.reading import Answered, ask_how_to_read
 from widgets.text import message_box
 
 if TYPE_CHECKING:
@@ -37,8 +37,8 @@ class Request:
     unordered: bool = False  # picked or dropped together, so that the first is not special
     answers: Mapping[Path, Mapping[str, str]] = field(default_factory=dict)
 
-    def answered(self, path: Path, option: str, answer: str) -> "Request":
-        own = {**self.answers.get(path, {}), option: answer}
+    def answered(self, path: Path, answers: Mapping[str, str]) -> "Request":
+        own = {**self.answers.get(path, {}), **answers}
         return replace(self, answers={**self.answers, path: own})
 
 
@@ -83,6 +83,10 @@ class Opening:
         adding = not any(path.suffix.lower() == ".veglia" for path in paths)
         self.submit(Request([path.absolute() for path in paths], adding, options or {}, True))
 
+    def import_table(self, path: Path) -> None:
+        """Add a table as the user describes it, whatever it would be taken for."""
+        self._ask_and_retry(Request([path], True), path, Assumption("", "columns", ""))
+
     def open_demo(self, hours: float = 8, seed: int = 0) -> None:
         self._window.jobs.run(
             "Simulating the demo night", partial(demo_files, hours, seed), self.open
@@ -101,15 +105,15 @@ class Opening:
         path = Path(session.study.recording(recording_id).source.path)
         answers = {Path(r.source.path): r.source.options for r in recordings}
 
-        def answered(answer: str) -> None:
+        def answered(given: Mapping[str, str]) -> None:
             if recording_id == recordings[0].id:
                 request = Request(list(answers), False, answers=answers)
             else:
                 session.edit(remove_recording, recording_id)
                 request = Request([path], True, answers=answers)
-            self.submit(request.answered(path, assumption.option, answer))
+            self.submit(request.answered(path, given))
 
-        self._ask(path, assumption, answered)
+        self._ask(path, assumption, answers[path], answered)
 
     def locate(
         self, recording_id: str, path: Path | None = None, accept_changed: bool = False
@@ -174,7 +178,7 @@ class Opening:
     def _failed(self, request: Request, error: UserError) -> None:
         if isinstance(error, AmbiguousInputError):
             question = Assumption(error.cause, error.option, "", error.choices)
-            self._ask(error.path, question, partial(self._retry, request, error.path, error.option))
+            self._ask_and_retry(request, error.path, question)
         else:
             self._window.show_error("It cannot be opened", str(error))
 
@@ -184,7 +188,7 @@ class Opening:
             return
         for path, found in read.assumptions:
             if found.ask and found.option not in request.answers.get(path, {}):
-                self._ask(path, found, partial(self._retry, request, path, found.option))
+                self._ask_and_retry(request, path, found)
                 return
         for path in request.paths:
             self.assumptions[str(path.resolve())] = [
@@ -219,12 +223,14 @@ class Opening:
             cancellable=False,
         )
 
-    def _retry(self, request: Request, path: Path, option: str, answer: str) -> None:
-        self.submit(request.answered(path, option, answer))
+    def _ask_and_retry(self, request: Request, path: Path, question: Assumption) -> None:
+        options = {**request.options, **request.answers.get(path, {})}
+        self._ask(path, question, options, lambda given: self.submit(request.answered(path, given)))
 
-    def _ask(self, path: Path, question: Assumption, answered: Callable[[str], object]) -> None:
-        dialog = QuestionDialog(self._window, path, question)
-        dialog.ask(lambda: answered(dialog.answer))
+    def _ask(
+        self, path: Path, question: Assumption, options: Mapping[str, str], answered: Answered
+    ) -> None:
+        ask_how_to_read(self._window, self._window.jobs, path, question, options, answered)
 
 
 def _read(request: Request, study: Study) -> Opened | Path:

@@ -56,7 +56,7 @@ class Session(QObject):
         """Returns whether the study changed."""
         changed = self.document.commit(edit)
         if changed:
-            self._announce("" if edit.automatic else edit.description)
+            self._announce("" if edit.automatic and not edit.undo_keys else edit.description)
         return changed
 
     def undo(self) -> None:

@@ -72,6 +72,10 @@ def save_packed(window: Window) -> None:
 
 @action("File", "Export…", 30, keys=["Ctrl+E"], icon="export-variant", toolbar=13)
 def export(window: Window) -> None:
+    ask_to_export(window)
+
+
+def ask_to_export(window: Window, usual_format: str = "") -> None:
     from core.analysis.detectors import analyse
     from core.export import FORMATS, export_study
 
@@ -79,6 +83,8 @@ def export(window: Window) -> None:
     dialog = ExportDialog(
         window, titles, window.files.folder / f"{window.session.study.name}-export"
     )
+    if usual_format:
+        dialog.format_field.setCurrentIndex(dialog.format_field.findData(usual_format))
 
     def start() -> None:
         window.session.settling.emit()

@@ -81,7 +81,9 @@ class BeatPairs:
         return ~(self.missed | self.extra)
 
 
-def pair_beats(reference_s: Floats, other_s: Floats, usable: Spans, tolerance_s: float) -> BeatPairs:
+def pair_beats(
+    reference_s: Floats, other_s: Floats, usable: Spans, tolerance_s: float
+) -> BeatPairs:
     theirs, own = match_beats(reference_s, other_s, tolerance_s)
     partner_s = np.full(len(reference_s), np.nan)
     partner_s[theirs] = other_s[own]

@@ -21,7 +21,9 @@ def clock_through(clock: Clock, moments: Sequence[SameMoment]) -> Clock:
     if len(moments) == 1:
         return clock.shifted(float(first.study_s - clock.to_study(first.own_s)))
     if abs(last.own_s - first.own_s) < _CLOSEST_S:
-        raise UserError("For a drift, pick the second feature far from the first: hours, if you can.")
+        raise UserError(
+            "For a drift, pick the second feature far from the first: hours, if you can."
+        )
     pace = (last.study_s - first.study_s) / (last.own_s - first.own_s)
     if abs(pace - 1) * 1e6 > MOST_DRIFT_PPM:
         raise UserError(f"That is a drift of {pace - 1:+.1%}, which no clock has. Pick it again.")

@@ -23,6 +23,7 @@ class Detection:
     title: str  # "Detecting beats in night.edf"
     inputs: object  # JSON: all that the findings depend on, such as settings and table digests
     run: Callable[[], Merge]
+    undo_keys: Sequence[str] = ()  # the parts that Undo takes back, without it running again
 
     @property
     def signature(self) -> str:
@@ -34,7 +35,13 @@ class Detection:
         # Finding the same again is not worth a line in the log.
         found_new = any(c.apply(study) is not study for c in changes if _is_finding(c))
         done = SetValue(f"detected/{self.key}", self.signature)
-        return Edit(self.title if found_new else "", [*changes, done], True, "Veglia")
+        return Edit(
+            self.title if found_new else "",
+            [*changes, done],
+            True,
+            "Veglia",
+            undo_keys=self.undo_keys,
+        )
 
 
 Detector = Callable[[Study], Iterable[Detection]]

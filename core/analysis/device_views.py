@@ -16,8 +16,6 @@ from core.dsp import spans
 from core.dsp.pyramid import Series
 from core.study import EPOCH_S, Clock, Study, derived
 
-_CLOUD_CELLS = 160  # along each side
-
 
 class Curve(NamedTuple):
     time_s: Floats
@@ -55,15 +53,20 @@ def alignment_view(
     else:
         theirs_s = own_s = np.empty(0)
     before, residuals = own.through(header_clock(study, recording_id)), 1000 * (own_s - theirs_s)
-    after = own.through(clock)
-    return AlignmentView(quantity, theirs, before, after, Curve(theirs_s, residuals), matched_pct)
+    if len(residuals):  # a few misplaced beats stay at the edge, and do not set the scale
+        reach = max(2 * np.quantile(np.abs(residuals), 0.98), 4.0)
+        residuals = residuals.clip(-reach, reach)
+    cloud = Curve(*thinned(theirs_s, residuals, 600, 30))
+    return AlignmentView(quantity, theirs, before, own.through(clock), cloud, matched_pct)
 
 
 @derived
 def _curves(study: Study, recording_id: str) -> tuple[str, Curve, Curve]:
     ids = (study.recordings[0].id, recording_id)
     if all(len(study.beats(id)) for id in ids):
-        theirs, own = (Curve(found.time_s, found.nn_ms) for found in (intervals(study, id) for id in ids))
+        theirs, own = (
+            Curve(found.time_s, found.nn_ms) for found in (intervals(study, id) for id in ids)
+        )
         return "NN (ms)", theirs, own
     for feature, *both in shared_series(study, *ids):
         theirs, own = (Curve(series.time_s, _standardised(series.values)) for series in both)
@@ -99,13 +102,15 @@ def agreement_view(study: Study, recording_id: str, stretch: str, measure: str) 
     )
 
 
-def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def thinned(x: Floats, y: Floats, columns: int = 160, rows: int = 160) -> tuple[Floats, Floats]:
     """One point for each small cell of a plot that has any, so that every outlier stays."""
     points = np.array([x, y])[:, np.isfinite(x) & np.isfinite(y)]
     if points.shape[1] > 2000:
         low, size = points.min(axis=1, keepdims=True), np.ptp(points, axis=1, keepdims=True)
-        column, row = ((points - low) / np.maximum(size, 1e-12) * (_CLOUD_CELLS - 1)).astype(int)
-        points = points[:, np.unique(column * _CLOUD_CELLS + row, return_index=True)[1]]
+        column, row = (
+            (points - low) / np.maximum(size, 1e-12) * [[columns - 1], [rows - 1]]
+        ).astype(int)
+        points = points[:, np.unique(column * rows + row, return_index=True)[1]]
     return points[0], points[1]
 
 

@@ -30,6 +30,7 @@ from core.formats.text import quoted
 from core.study import CHANNEL_KINDS, Beats, Channel, Contents, Events
 
 FORMAT = "Table of signals"
+GUESSED, DESCRIBED = "any table of numbers", "a table with its columns described"  # the readers
 
 _LIVING_BPM = (20, 260)
 _LOST_S = 10.0

@@ -12,15 +12,33 @@ import numpy as np
 from core.arrays import Floats
 from core.formats.dates import split_moment
 from core.formats.kinds import guess_kind
-from core.formats.source import Source
+from core.formats.reading import Reading
 from core.formats.stage_names import stage_of
 from core.formats.tables.numbers import parse_numbers
 from core.formats.tables.table import Table
 from core.formats.text import key, plain, quoted
-from core.study import CHANNEL_KINDS
 
 IGNORE, TIME, CLOCK, DATE, INTERVAL, STAGE = "ignore", "time", "clock", "date", "rr", "stage"
-ROLES = (IGNORE, TIME, CLOCK, DATE, INTERVAL, STAGE, *CHANNEL_KINDS)
+ROLE_TITLES = {
+    IGNORE: "Leave out",
+    TIME: "Time, as a number",
+    CLOCK: "Clock time",
+    DATE: "Date",
+    INTERVAL: "Beat intervals",
+    STAGE: "Sleep stage",
+    "ecg": "ECG",
+    "ppg": "Pulse wave (PPG)",
+    "resp": "Respiration",
+    "spo2": "SpO₂",
+    "pulse": "Heart rate",
+    "audio": "Sound",
+    "accel": "Acceleration",
+    "gyro": "Gyroscope",
+    "mag": "Magnetic field",
+    "activity": "Activity counts",
+    "position": "Body position",
+    "other": "Another signal",
+}
 SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 UNIX_S = (1e9, 4e9)
 
@@ -40,7 +58,7 @@ _PULSE_BPM = (30, 200)
 
 
 class Role(NamedTuple):
-    name: str  # one of ROLES
+    name: str  # a key of ROLE_TITLES
     unit: str = ""
 
     def __str__(self) -> str:
@@ -68,17 +86,17 @@ def describe(table: Table, roles: list[Role]) -> str:
     return ",".join(f"{name(i)}={role}" for i, role in enumerate(roles) if role.name != IGNORE)
 
 
-def stated_roles(source: Source) -> list[Role] | None:
+def stated_roles(table: Table, reading: Reading) -> list[Role] | None:
     """The roles in the `columns` option, or None if it is not about this table."""
-    table, given = source.table, source.options.get("columns", "")
+    given = reading.options.get("columns", "")
     roles = [Role(IGNORE)] * len(table.names)
     for item in filter(str.strip, given.split(",")):
         name, equals, text = item.rpartition("=")
         role, _, unit = (part.strip() for part in text.partition(":"))
-        if not equals or role.lower() not in ROLES:
-            raise source.error(
+        if not equals or role.lower() not in ROLE_TITLES:
+            raise reading.error(
                 f"columns cannot hold {quoted(item)}. Write NAME=ROLE or NUMBER=ROLE, where ROLE "
-                f"is one of {', '.join(ROLES)}."
+                f"is one of {', '.join(ROLE_TITLES)}."
             )
         column = int(name) - 1 if name.strip().isdecimal() else table.find(name)
         if column is None or not 0 <= column < len(roles):
@@ -95,8 +113,7 @@ def sample_numbers(table: Table, column: int) -> Floats | None:
     return values if len(values) > 0.8 * sum(map(bool, cells)) else None
 
 
-def guessed_roles(source: Source) -> list[Role]:
-    table = source.table
+def guessed_roles(table: Table) -> list[Role]:
     numbers = [sample_numbers(table, column) for column in range(len(table.names))]
     roles = [
         _text_role(table, column) if values is None else _signal_role(table.names[column], values)

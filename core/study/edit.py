@@ -104,6 +104,7 @@ class Edit:
     automatic: bool = False  # made by a detector, not by a person
     author: str = field(default_factory=system_user)
     time: str = field(default_factory=_now)
+    undo_keys: Sequence[str] = ()  # of an automatic edit: the parts that Undo can take back
 
     def apply(self, study: Study) -> Study:
         """The study after this edit: the same object if nothing changed."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.study.edit import Edit, system_user
+from core.study.edit import Edit, SetValue, system_user
 from core.study.study import Study
 
 
@@ -16,8 +16,9 @@ class _Step(NamedTuple):
 class History:
     """Undo and redo are edits too, so the log and the journal hold them like any other.
 
-    Automatic edits are no steps of their own: undoing what caused one makes its detector run
-    again. `record` is given each edit before it takes effect, and stops it by raising.
+    Automatic edits without `undo_keys` are no steps of their own: undoing what caused one makes
+    its detector run again. `record` is given each edit before it takes effect, and stops it by
+    raising.
     """
 
     def __init__(self, study: Study, record: Callable[[Edit], None] = lambda edit: None) -> None:
@@ -42,6 +43,9 @@ class History:
         if self.study is not before and not edit.automatic:
             self._undo.append(_Step(edit.description, edit.inverse(before, "")))
             self._redo.clear()
+        elif any(self.study.parts.get(key) != before.parts.get(key) for key in edit.undo_keys):
+            back = [SetValue(key, before.parts.get(key)) for key in edit.undo_keys]
+            self._undo.append(_Step(edit.description, Edit("", back)))
         return self.study is not before
 
     def undo(self) -> None:

@@ -25,3 +25,9 @@ def chart(name: str, x_label: str = "", y_label: str = "", zoomable: bool = Fals
         axis.label.setFont(font)
         axis.setLabel(text or None, color=theme.MUTED().name())
     return plot
+
+
+def name_axis(plot: pg.PlotWidget, side: str, text: str) -> None:
+    """For a chart that is shown already, on which pyqtgraph leaves a new label off centre."""
+    plot.setLabel(side, text)
+    plot.getAxis(side).resizeEvent()

@@ -75,7 +75,9 @@ def stretches(study: Study, recording_id: str) -> dict[str, Bools]:
 def comparison(study: Study, recording_id: str, stretch: str) -> Comparison:
     epochs = stretches(study, recording_id).get(stretch, np.zeros(study.epoch_count, bool))
     found = beat_pairs(study, recording_id)
-    rows = np.r_[False, epochs, False][(found.time_s // EPOCH_S).astype(int).clip(-1, len(epochs)) + 1]
+    rows = np.r_[False, epochs, False][
+        (found.time_s // EPOCH_S).astype(int).clip(-1, len(epochs)) + 1
+    ]
     if stretch == STILL and len(rows):
         rows = _movement_at_beats(study, recording_id) < MOVEMENT.of(study).still_below
     pairs = {"rr_ms": (found.reference_rr_ms[rows], found.other_rr_ms[rows])}
@@ -199,7 +201,9 @@ def _coverage(study: Study, recording_id: str, epochs: Bools) -> dict[str, float
 
 
 def _counts(found: BeatPairs, rows: Bools) -> dict[str, float | None]:
-    matched, missed, extra = (int(of[rows].sum()) for of in (found.matched, found.missed, found.extra))
+    matched, missed, extra = (
+        int(of[rows].sum()) for of in (found.matched, found.missed, found.extra)
+    )
     counts = {"matched_beats": matched, "missed_beats": missed, "extra_beats": extra}
     return {name: count if len(rows) else None for name, count in counts.items()} | {
         "sensitivity_pct": _pct(matched, matched + missed),
@@ -232,7 +236,9 @@ def _features(study: Study, recording_id: str) -> dict[str, Floats]:
     own_s = np.linspace(0, study.recording(recording_id).duration_s + 1, 101)
     pace = np.median(np.diff(study.clock(recording_id).to_study(own_s)) / np.diff(own_s))
     found = features(study, recording_id)
-    return {name: values * pace if name.endswith("_ms") else values for name, values in found.items()}
+    return {
+        name: values * pace if name.endswith("_ms") else values for name, values in found.items()
+    }
 
 
 def _stacked(parts: list[dict[str, np.ndarray]]) -> Columns:

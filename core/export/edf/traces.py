@@ -26,10 +26,11 @@ class Trace:
 
     channel: Channel
     clock: Clock
+    least_rate_hz: int = 1
 
     @property
     def rate_hz(self) -> int:
-        return max(math.ceil(self.channel.rate_hz - 1e-9), 1)
+        return max(math.ceil(self.channel.rate_hz - 1e-9), self.least_rate_hz)
 
     def read(self, first_s: int, stop_s: int) -> Floats:
         """A row for each second, with NaN where the channel has no samples."""

@@ -1,6 +1,6 @@
 """A table whose columns the user has described, which overrules every guess at its format."""
 
-from core.formats.any_table import read_table
+from core.formats.any_table import DESCRIBED, read_table
 from core.formats.column_roles import stated_roles
 from core.formats.registry import Reader
 from core.formats.source import Source
@@ -12,15 +12,17 @@ def accepts(source: Source) -> bool:
     claim a table that has names."""
     items = source.options.get("columns", "").split(",")
     by_name = any(not item.split("=")[0].strip().isdecimal() for item in items)
-    return bool(items[0] and stated_roles(source)) and (by_name or not source.table.has_header)
+    return bool(items[0] and stated_roles(source.table, source)) and (
+        by_name or not source.table.has_header
+    )
 
 
 def read(source: Source) -> Contents:
-    return read_table(source, stated_roles(source) or [])
+    return read_table(source, stated_roles(source.table, source) or [])
 
 
 READER = Reader(
-    "a table with its columns described",
+    DESCRIBED,
     accepts,
     read,
     {

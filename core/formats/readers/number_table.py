@@ -1,6 +1,6 @@
 """Any other table of numbers. Its columns are guessed, and the user is told how."""
 
-from core.formats.any_table import read_table
+from core.formats.any_table import GUESSED, read_table
 from core.formats.column_roles import (
     IGNORE,
     column_label,
@@ -26,11 +26,11 @@ def accepts(source: Source) -> bool:
 
 def read(source: Source) -> Contents:
     table = source.table
-    if stated := stated_roles(source):
+    if stated := stated_roles(table, source):
         return read_table(source, stated)
     if given := source.options.get("columns"):
         source.warn(f"It lacks the columns in {quoted(given)}, so its own were guessed.")
-    roles = guessed_roles(source)
+    roles = guessed_roles(table)
     if not any(role.name in CHANNEL_KINDS for role in roles):
         raise source.error("It has times, but no column of a signal, of beats or of stages.")
     read_as = ", ".join(
@@ -43,4 +43,4 @@ def read(source: Source) -> Contents:
     return read_table(source, roles)
 
 
-READER = Reader("any table of numbers", accepts, read, priority=-9)
+READER = Reader(GUESSED, accepts, read, priority=-9)
