@@ -116,7 +116,7 @@ def from_counts(
     values = np.abs(np.asarray(counts, float))
     if np.any(values > 0):
         noise = _rest(values, max(round(30 * rate_hz), 10))
-        scale = max(np.nanmax(values), 20 * noise, 50 * values[values > 0].min())
+        scale = max(np.nanmax(values), 20 * noise, 50 * min(values[values > 0].min(), 1))
         values = (values - noise * settings.subtract_rest).clip(min=0) / scale
     group = max(int(rate_hz), 1)
     grouped = values[: len(values) // group * group].reshape(-1, group).mean(axis=1)

@@ -1,7 +1,7 @@
 """What a reader found in a file. All times count from the file's own start."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
 
 from core.arrays import Spans
@@ -30,8 +30,9 @@ class Contents:
     format: str  # as users call it: "EDF+D"
     start: datetime | None = None
     dated: bool = True  # False if only the time of day of `start` is known
-    sensor_start_s: float | None = None  # by a clock that the other files of its device share
     duration_s: float = 0.0  # of signal or beats, gaps included; 0 for a scoring
+    _: KW_ONLY
+    sensor_start_s: float | None = None  # by a clock that the other files of its device share
     channels: tuple[Channel, ...] = ()
     gaps: Spans = field(default_factory=lambda: spans.NO_SPANS)  # no interval may span one
     beats: Beats = field(default_factory=Beats)

@@ -31,7 +31,7 @@ def test_a_dropped_wearable_lies_beat_on_beat_with_no_typing(user, tmp_path):
     assert user.dialog() is None
     id = user.study.recordings[1].id
     for start_s in (10, night.duration_s - 8):
-        user.view.set_range(start_s, 3)
+        user.view.set_range(start_s + 0.9, 1.6)
         pane = user.settle().pane("ecg")
         pane.grab()
         beat_s = night.beat_times_s[night.beat_times_s > start_s + 1][0]
