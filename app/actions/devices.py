@@ -1,5 +1,7 @@
 """A second device: adding, aligning and comparing it; and the wake that its movement suggests."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QMenu
 
 from app.action import action, submenu
@@ -56,9 +58,7 @@ def align_recording(window: Window) -> None:
 def moving_recording(window: Window, menu: QMenu) -> None:
     aligning = window.session.service(Aligning)
     for recording in alignable(window.session.study):
-        entry = menu.addAction(
-            menu_text(recording.name), lambda id=recording.id: aligning.choose(id)
-        )
+        entry = menu.addAction(menu_text(recording.name), partial(aligning.choose, recording.id))
         entry.setCheckable(True)
         entry.setChecked(recording.id == aligning.recording_id)
     if menu.isEmpty():
@@ -124,9 +124,10 @@ def accept_suggested_wake(window: Window) -> None:
 )
 def fit_wake_threshold(window: Window) -> None:
     session = window.session
-    study = session.study
+
+    def use(threshold: float) -> None:
+        session.edit(MOVEMENT.edit, wake_above=float(f"{threshold:.3g}"))
+
     session.jobs.run(
-        "Fitting the wake threshold",
-        lambda: fitted_wake_threshold([study]),
-        lambda threshold: session.edit(MOVEMENT.edit, wake_above=float(f"{threshold:.3g}")),
+        "Fitting the wake threshold", partial(fitted_wake_threshold, [session.study]), use
     )

@@ -47,7 +47,7 @@ def alignment_view(
         overlap = np.count_nonzero((own_s >= theirs_s[0]) & (own_s <= theirs_s[-1]))
         rows, own_rows = match_beats(theirs_s, own_s, ALIGNMENT.of(study).same_beat_s)
         theirs_s, own_s = theirs_s[rows], own_s[own_rows]
-        matched_pct = min(100 * len(rows) / max(overlap, 1), 100.0)
+        matched_pct = min(100 * len(rows) / max(int(overlap), 1), 100.0)
     elif found:
         theirs_s, own_s = found.reference_s, clock.to_study(found.other_s)
     else:

@@ -51,7 +51,10 @@ def _write_samples(study: Study, kind: str, path: Path) -> None:
                 samples = (
                     trace.read(first_s, stop_s).ravel().astype(np.float32) for trace in traces
                 )
-                cells = [pa.array(values, mask=np.isnan(values)) for values in (time_s, *samples)]
+                cells = [
+                    pa.array(time_s),
+                    *(pa.array(each, mask=np.isnan(each)) for each in samples),
+                ]
                 out.write(pa.record_batch(cells, schema=schema))
 
 
