@@ -20,11 +20,15 @@ from core.demo.files import write_demo
 from core.errors import UserError
 from core.formats.registry import UnforeseenDamageError, readers
 from core.formats.source import Source
-from tests.files import BEAT_LISTS, HYPNOGRAMS, SCORINGS, edf_bytes, opened
+from tests.files import BEAT_LISTS, HYPNOGRAMS, SCORINGS, edf_bytes, lines, opened
 
 SLOWEST_S = 10  # of CPU, for a file of at most _SEED_BYTES
 _SEED_BYTES = 40_000
 _SEEDS_A_FOLDER = 3
+_OPTIONS = {
+    "described.csv": {"columns": "1=time:s,2=ecg:mV"},
+    "untimed.csv": {"rate": "100"},
+}
 _NUMBERS = [b"0", b"-1", b"1e308", b"1e-300", b"99999999", b"9" * 25, b"nan", b"inf", b"", b"0,5"]
 _MARKS = [b'"', b",", b";", b"\t", b"\n", b"\0", b"\xff", b"\x14", b":", b" ", b"<", b"#", b"-"]
 
@@ -37,8 +41,9 @@ def seeds_by_reader(folder, data=None):
     for path in paths:
         kind = (path.parent, re.sub(r"\d+", "", path.name))
         taken[kind] += 1
+        options = _OPTIONS.get(path.name, {})
         with suppress(UserError):
-            source = Source(path)
+            source = Source(path, options)
             reader = taken[kind] <= _SEEDS_A_FOLDER and next(
                 (reader for reader in readers() if reader.accepts(source)), None
             )
@@ -64,7 +69,7 @@ def fuzz(folder, seeds, runs, seed=0):
 def _fault(path):
     started = time.process_time()
     try:
-        study = opened(path)
+        study = opened(path, **_OPTIONS.get(path.name, {}))
         study.stages(), study.events()
         for channel in study.channels()[:4]:
             channel.signal[:1000], channel.signal[-1000:]
@@ -140,6 +145,8 @@ def _write_samples(folder):
     folder.mkdir()
     for name, text in (SCORINGS | HYPNOGRAMS | BEAT_LISTS).items():
         (folder / name).write_bytes(text.encode())
+    for name, header in zip(_OPTIONS, ["a,b\n", "ECG,Flow\n"], strict=True):
+        (folder / name).write_text(header + lines(f"{n / 100},{n % 7}" for n in range(300)))
     notes = [(0, 30, "Sleep stage W"), (9, 1.5, "Apnea@@Flow")]
     signals = {"ECG": np.ones((4, 100)), "SpO2": np.ones((4, 1))}
     (folder / "gaps.edf").write_bytes(edf_bytes(signals, onsets_s=[0, 1, 9, 10], notes=notes))

@@ -2,10 +2,12 @@
 
 import errno
 import stat
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from zipfile import BadZipFile
 
 import numpy as np
 
@@ -64,6 +66,8 @@ def read_file(path: Path, options: Mapping[str, str] | None = None) -> Contents:
         raise
     except OSError as error:
         raise InputError(path, _os_cause(error)) from error
+    except (BadZipFile, zlib.error, EOFError, NotImplementedError) as error:  # of a zip's member
+        raise InputError(path, f"The zip archive is damaged ({error}). Copy it again.") from None
     except MemoryError:
         raise InputError(path, "There is not enough memory to read it.") from None
     except Exception as error:  # damage that no reader foresaw is still the file's, not a crash

@@ -176,7 +176,7 @@ def _number(field: bytes) -> float:
 
 def _whole(path: Path, field: bytes, what: str, least: int) -> int:
     value = _number(field)
-    if not (value >= least and value.is_integer()):
+    if not (least <= value < 1e9 and value.is_integer()):
         raise InputError(
             path, f"The header is damaged: it gives {quoted(decode_field(field))} as the {what}."
         )

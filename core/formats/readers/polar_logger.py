@@ -12,11 +12,12 @@ from core.arrays import Floats
 from core.dsp import spans
 from core.formats import streams
 from core.formats.column_roles import unit_in
-from core.formats.dates import parse_times
+from core.formats.dates import parse_times, split_moment
 from core.formats.intervals import interval_contents, unreliable
 from core.formats.kinds import guess_kind
 from core.formats.registry import Reader
 from core.formats.source import Source
+from core.formats.tables.layout import is_value
 from core.formats.tables.table import Table
 from core.study import Contents
 
@@ -34,12 +35,15 @@ def read(source: Source) -> Contents:
     if (intervals := table.find("PP-interval [ms]", "RR-interval [ms]")) is not None:
         return _read_intervals(source, phone, intervals)
     columns = [i for i, key in enumerate(table.keys) if key and key not in _CLOCKS]
+    columns = [i for i in columns if any(is_value(row[i]) for row in table.sample)]
     stamps_s = _sensor_seconds(source)
     timing = streams.measured(source, table.times(phone).seconds if stamps_s is None else stamps_s)
     channels = (
         timing.channel(table.names[i], _kind(table, i), unit_in(table.names[i]), table.numbers(i))
         for i in columns
     )
+    if not split_moment(table.sample[0][phone]):
+        raise table.error(0, f"The {_PHONE.lower()} is not a time.")
     first = parse_times(source, [table.sample[0][phone]])
     return replace(
         timing.contents(_FORMAT, channels),

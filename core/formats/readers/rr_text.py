@@ -52,6 +52,8 @@ def read(source: Source) -> Contents:
         if np.count_nonzero(np.diff(clock_s) > 100) > len(clock_s) / 2:
             clock_s = clock_s / 1000
     contents = interval_contents(source, "RR intervals", rr_s, clock_s)
+    if table.find("label", "symbol", "type") is not None:
+        source.warn("Its labels are not used. To keep them, give each beat's time_s and label.")
     return replace(
         contents, start=start, dated=dated, pulse_beats=bool(named and "ppi" in named[0])
     )

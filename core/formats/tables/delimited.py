@@ -14,12 +14,14 @@ from core.formats.tables.layout import (
     find_layout,
     find_separator,
     is_comment,
+    is_value,
     split_lines,
 )
 from core.formats.tables.table import Cells, Table
 
 LARGE_BYTES = 3_000_000  # about where pyarrow pays for its import
 _LAYOUT_LINES = 400
+_SUMMARIES = frozenset({"total", "totale", "sum", "summe", "mean", "average"})
 
 
 def text_table(reading: Reading, head: str, utf8: Callable[[], bytes]) -> Table:
@@ -67,6 +69,9 @@ class ListCells:
                 progress.report(0.0)
                 limits.check_count(reading.path, line * width, limits.MAX_CELLS, "cells or more")
             if not row or is_comment(row[0]) or row in (header, layout.names):
+                continue
+            if len(row) > 1 and row[0].lower() in _SUMMARIES and is_value(layout.sample[0][0]):
+                reading.warn(f"Line {line} sums up the table, and was left out.")
                 continue
             if len(row) != width:
                 if len(row) > width:

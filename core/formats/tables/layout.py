@@ -65,7 +65,9 @@ def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 def find_separator(lines: list[str]) -> str:
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip())):
-        return declared[1] if declared[1] != '"' else ","
+        if declared[1] != '"' and declared[1] in "".join(lines[1:3]):  # it outlives a conversion
+            return declared[1]
+        lines = lines[1:]
     filled = [line.strip(" ") for line in lines[_heading_end(lines) :] if line.strip(" \t,;")]
     filled = [line for line in filled if not is_comment(line)]
     bare = [re.sub(r'"[^"]*"', "q", line) for line in filled]

@@ -1,6 +1,7 @@
 """A table whose columns are found by name and read as texts, numbers or times."""
 
 from collections.abc import Callable
+from datetime import date, timedelta
 from functools import cached_property
 from typing import NoReturn, Protocol
 
@@ -98,7 +99,7 @@ class Table:
                 return Times(seconds, stamps[0].item(), float(of_day_s))
         cells = ["" if cell.lower() in MISSING else cell for cell in self.texts(column)]
         if date_column is not None:
-            days = (day.removesuffix("T00:00:00") for day in self.texts(date_column))
+            days = map(_day_text, self.texts(date_column))
             cells = [
                 cell and f"{day} {cell}".strip() for day, cell in zip(days, cells, strict=True)
             ]
@@ -118,3 +119,10 @@ class Table:
 
     def _name(self, column: int) -> str:
         return f"column {quoted(self.names[column]) if self.names[column] else column + 1}"
+
+
+def _day_text(cell: str) -> str:
+    """A spreadsheet can leave a date as its count of days, or give it a time."""
+    if len(cell) == 5 and cell.isdecimal():
+        return str(date(1899, 12, 30) + timedelta(days=int(cell)))
+    return cell.removesuffix("T00:00:00")

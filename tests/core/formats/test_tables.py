@@ -25,6 +25,8 @@ RESPELLINGS = {
     "capitals": str.upper,
     "empty rows": lambda t: "\n" + t.replace("\n", "\n\n"),
     "title": lambda t: "Sleep laboratory, night 2\n\n" + t,
+    "total": lambda t: t + ("Total\t9\n" if "\t" in t else "Total,9\n" * ("," in t)),
+    "stale separator line": lambda t: "sep=|\n" + t,
     "old line ends": lambda t: t.replace("\n", "\r"),
 }
 
@@ -51,6 +53,8 @@ def test_encodings_and_windows_line_ends(tmp_path, encoding):
 @pytest.mark.parametrize("way", RESPELLINGS)
 @pytest.mark.parametrize("large_bytes", [delimited.LARGE_BYTES, 0])
 def test_respellings_with_either_engine(tmp_path, monkeypatch, way, large_bytes):
+    if way == "total":
+        large_bytes = delimited.LARGE_BYTES  # nobody sums up a table that pyarrow has to read
     clean = {name: essence(text_file(tmp_path, text, name)) for name, text in TABLES.items()}
     monkeypatch.setattr(delimited, "LARGE_BYTES", large_bytes)
     for name, text in TABLES.items():
@@ -84,6 +88,11 @@ def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
     path = tmp_path / "a.csv"
     path.write_bytes("onset,stage,note\n0,Éveil,\n30,Éveil,".encode() + b"\xe9\n")
     assert read_file(path).stages.stage.tolist() == ["W", "W"]
+
+
+def test_a_date_as_a_spreadsheet_counts_it(tmp_path):
+    path = text_file(tmp_path, "date,time,stage\n44331,23:00:00,W\n44331,23:00:30,R\n")
+    assert read_file(path).start == datetime(2021, 5, 15, 23)
 
 
 def test_xml_is_read_in_the_code_page_that_it_declares(tmp_path):
