@@ -30,6 +30,10 @@ Veglia is research and review software, not a certified medical device.
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, by default the program's own, and return its exit status."""
+    if getattr(sys, "frozen", False):  # a bundle starts its worker processes as itself
+        import multiprocessing
+
+        multiprocessing.freeze_support()
     console.prepare_streams()
     given = list(sys.argv[1:] if arguments is None else arguments)
     try:

@@ -10,10 +10,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from app.demo_night import demo_files
-from app.inputs import choices_of
 from core.analysis.options import settings_edit
 from core.errors import AmbiguousInputError, InputError, UserError
 from core.opening import Opened, open_files
+from core.opening.night import choices_of
 from core.storage.atomic import same_file
 from core.storage.document import Document
 from core.storage.loading import is_study_file

@@ -31,6 +31,10 @@ OutOption = Annotated[
     Path,
     typer.Option("--out", metavar="DIR", help="The folder to write to; it is made if need be."),
 ]
+JobsOption = Annotated[
+    int | None,
+    typer.Option("--jobs", metavar="N", min=1, help="How many processes; one a core otherwise."),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

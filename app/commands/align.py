@@ -24,11 +24,11 @@ def command(
 
     t_reference = offset_s + (1 + drift_ppm / 1e6) * t_other, each from its own file's start.
     """
-    from app.inputs import read_night
     from core.alignment.result import described
     from core.analysis.detectors import next_detection
     from core.analysis.steps.alignment import find_alignment
     from core.analysis.steps.overview import recording_notices
+    from core.opening.night import read_night
 
     with console.showing_progress(f"Read {reference.name} and {other.name}") as next_step:
         options = parse_options(settings, channel, rate)

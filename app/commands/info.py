@@ -20,8 +20,8 @@ def command(
     settings: SetOption = None,
 ) -> None:
     """Say what a file holds. Nothing is detected."""
-    from app.inputs import read_night
     from core.analysis.steps.overview import recording_notices
+    from core.opening.night import read_night
     from core.storage.loading import is_study_file
 
     study, notices = read_night([file], parse_options(settings, channel, rate))

@@ -74,3 +74,16 @@ def figures(entries: Mapping[str, Any], unit: str = "") -> tuple[Figure, ...]:
         else:
             rows.append(Figure(name, value_text(value, own_unit or unit)))
     return tuple(rows)
+
+
+def flat_figures(summary: Mapping[str, Any], within: str = "") -> dict[str, Any]:
+    """The single values of a summary by dotted keys, such as `hrv.by_stage.N2.rmssd_ms`."""
+    found: dict[str, Any] = {}
+    for key, value in summary.items():
+        if key == "reasons" or (not within and key in ("version", "study", "settings")):
+            continue
+        if isinstance(value, Mapping):
+            found |= flat_figures(value, f"{within}{key}.")
+        elif not isinstance(value, list):
+            found[within + key] = value
+    return found

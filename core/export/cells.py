@@ -30,7 +30,7 @@ def write_delimited(
     path: Path, table: Mapping[str, np.ndarray], delimiter: str = ",", missing: str = ""
 ) -> None:
     """UTF-8. A text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    safe = {_inert(name): _inert_column(values) for name, values in table.items()}
+    safe = {inert(name): _inert_column(values) for name, values in table.items()}
     with open(path, "w", encoding="utf-8", errors="replace", newline="") as file:
         writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
         writer.writerow(safe)
@@ -45,7 +45,7 @@ def printable(text: str) -> str:
     return _NOT_IN_XML.sub(" ", text)
 
 
-def _inert(cell: Any) -> Any:
+def inert(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
     cell = re.sub(r"\r\n?", "\n", printable(cell))  # a bare return would start a row
@@ -56,8 +56,8 @@ def _inert_column(values: np.ndarray) -> np.ndarray:
     if values.dtype.kind not in "OU":
         return values
     cells = values.tolist()
-    inert = {cell: _inert(cell) for cell in set(cells)}
-    return np.array([inert[cell] for cell in cells], object)
+    safe = {cell: inert(cell) for cell in set(cells)}
+    return np.array([safe[cell] for cell in cells], object)
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:

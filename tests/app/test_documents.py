@@ -9,8 +9,8 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QMessageBox
 
 from app.crashes import CrashReporter
-from app.inputs import read_night
 from core.folders import user_folder
+from core.opening.night import read_night
 from core.storage.document import Document
 from core.storage.drafts import recoverable
 from core.storage.loading import load_study

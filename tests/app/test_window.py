@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
 )
 
 from app.action import ACTIONS
-from app.inputs import read_night
 from core.demo import write_demo
+from core.opening.night import read_night
 from tests.studies import channel, make_study
 from widgets.layouts import LAYOUTS
 from widgets.picture import save_picture
