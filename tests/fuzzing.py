@@ -26,7 +26,7 @@ SLOWEST_S = 10  # of CPU, for a file of at most _SEED_BYTES
 _SEED_BYTES = 40_000
 _SEEDS_A_FOLDER = 3
 _OPTIONS = {
-    "described.csv": {"columns": "1=time:s,2=ecg:mV"},
+    "described.csv": {"columns": "a=time:s,b=ecg:mV"},
     "untimed.csv": {"rate": "100"},
 }
 _NUMBERS = [b"0", b"-1", b"1e308", b"1e-300", b"99999999", b"9" * 25, b"nan", b"inf", b"", b"0,5"]
