@@ -6,9 +6,11 @@ from pathlib import Path
 from core import __version__
 from core.folders import user_folder
 
+WEARABLE = "demo_wearable.edf"  # left for the user to add, to see it aligned
+
 
 def demo_files(hours: float, seed: int) -> list[Path]:
-    """Slow the first time."""
+    """Those to open. Slow the first time."""
     from core.demo import write_demo
 
     folder = user_folder("demo") / f"{hours:g}h-seed{seed}-{__version__}"
@@ -19,6 +21,6 @@ def demo_files(hours: float, seed: int) -> list[Path]:
             return paths
     except (OSError, ValueError):
         pass
-    paths = write_demo(folder, hours, seed)
+    paths = [path for path in write_demo(folder, hours, seed) if path.name != WEARABLE]
     index.write_text(json.dumps([path.relative_to(folder).as_posix() for path in paths]), "ascii")
     return paths

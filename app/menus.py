@@ -64,7 +64,8 @@ class Menus:
         entries += TOOLBAR_WIDGETS if self._window.has_study else []
         for entry in _grouped(entries):
             if isinstance(entry, str):
-                self.actions[entry].setIcon(theme.icon(ACTIONS[entry].icon))
+                if icon := ACTIONS[entry].icon:
+                    self.actions[entry].setIcon(theme.icon(icon))
                 self.toolbar.addAction(self.actions[entry])
             else:
                 extra = (

@@ -1,8 +1,10 @@
 """What the notice bar says about the open study, the most urgent first."""
 
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from app.demo_night import WEARABLE
 from core.analysis.steps.detection import detection_notices
 from widgets.notice_bar import Notice
 
@@ -30,7 +32,7 @@ def study_notices(window: "Window") -> list[Notice]:
         )
     notices += map(Notice, document.notices)
     if study.value("simulated"):
-        notices.append(Notice("This night is simulated: it is no real person's."))
+        notices.append(_simulated(window))
     for recording in study.recordings:
         assumed = {
             str(found): found for found in window.files.assumptions.get(recording.source.path, ())
@@ -42,3 +44,18 @@ def study_notices(window: "Window") -> list[Notice]:
             else:
                 notices.append(Notice(f"{recording.name}: {warning}"))
     return [*notices, *map(Notice, detection_notices(study))]
+
+
+def _simulated(window: "Window") -> Notice:
+    text, recordings = (
+        "This night is simulated: it is no real person's.",
+        window.session.study.recordings,
+    )
+    wearable = Path(recordings[0].source.path).with_name(WEARABLE)
+    if any(recording.name == WEARABLE for recording in recordings) or not wearable.exists():
+        return Notice(text)
+    return Notice(
+        f"{text} It comes with a wearable whose clock is wrong.",
+        "Add the wearable",
+        partial(window.files.add, [wearable]),
+    )

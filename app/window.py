@@ -53,6 +53,7 @@ class Window(QMainWindow):
         self._due.timeout.connect(self.refresh)
 
         self.jobs = Jobs(self)  # for work that outlives a study, such as opening and saving
+        self.jobs.alone = True  # until a study is shown, so that its first page comes soon
         self.jobs.failed.connect(self.show_error)
         self.status = StatusBar(self.jobs)
         self.setStatusBar(self.status)
@@ -73,7 +74,7 @@ class Window(QMainWindow):
         self._close_study()
         document.author = preferences.get("author") or document.author
         self.session = session = Session(document, self, self.menus.actions)
-        self.has_study, self._dismissed = True, set()
+        self.has_study, self._dismissed, self.jobs.alone = True, set(), False
         session.jobs.failed.connect(self.show_error)
         session.changed.connect(self.refresh)
         view = session.view

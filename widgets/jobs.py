@@ -13,6 +13,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from core import progress
 from core.errors import UserError
+from core.libraries import load_numerics
 
 THREADS = 32  # most wait for one another's results; none should queue behind a slow one
 
@@ -46,6 +47,7 @@ class Jobs(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self.alone = False  # no other jobs run beside these, so none need wait for the libraries
         self.running: list[Job] = []
         self._closed = threading.Event()
         self._pool = ThreadPoolExecutor(THREADS, "veglia-job")
@@ -95,6 +97,8 @@ class Jobs(QObject):
     def _work(self, job: Job, work: Callable[[], Any]) -> None:
         result = error = None
         try:
+            if not self.alone:
+                load_numerics()
             with progress.listening(job.report):
                 result = work()
         except (Exception, progress.Cancelled) as raised:

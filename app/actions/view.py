@@ -1,7 +1,6 @@
 """What is shown, and how."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from app.action import action, submenu, toolbar_widget
 from app.window import Window
@@ -77,6 +76,7 @@ def _declare_layout(name: str, number: int) -> None:
         LAYOUTS[name],
         50 + number,
         keys=keys,
+        toolbar=90 + number,
         checked=lambda window: window.layout_name == name,
     )(use)
 
@@ -96,15 +96,7 @@ def dark_theme(window: Window) -> None:
 
 
 @toolbar_widget(90)
-def layout_buttons(window: Window) -> QWidget:
-    strip = QWidget()
-    strip.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-    row = QHBoxLayout(strip)
-    row.setContentsMargins(0, 0, 0, 0)
-    row.setSpacing(2)
-    row.addStretch()
-    for name in LAYOUTS:
-        control = QToolButton(autoRaise=True, toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly)
-        control.setDefaultAction(window.menus.actions[f"layout_{name}"])
-        row.addWidget(control)
-    return strip
+def space_before_layouts(window: Window) -> QWidget:
+    space = QWidget()
+    space.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+    return space

@@ -31,6 +31,7 @@ class _Result:
     lock: threading.RLock = field(default_factory=threading.RLock)
     reads: list[Read] | None = None
     value: Any = None
+    state: tuple[object, object] = (None, None)  # the parts and signals that it last held for
 
 
 class Cache:
@@ -79,6 +80,7 @@ def derived(function: Any = None, /, *, compare: bool = False) -> Any:
                 if not (compare and result.reads is not None and _equal(value, result.value)):
                     result.value = value
                 result.reads = reads
+            result.state = study.parts, study.signals
             value = result.value
         note_read(lambda later: remembered(later, *args, **kwargs), value)
         return value
@@ -103,6 +105,8 @@ def _run(compute: Callable[[], object]) -> tuple[object, list[Read]]:
 def _still_holds(result: _Result, study: "Study") -> bool:
     if result.reads is None:
         return False
+    if result.state[0] is study.parts and result.state[1] is study.signals:
+        return True
     token = _reads.set(None)
     try:
         return all(read_again(study) is value for read_again, value in result.reads)

@@ -110,7 +110,7 @@ class EventMarks(Overlay):
     def _under(self, at: Point) -> Iterator[tuple[Lane, int]]:
         """The events at a point, the shortest first."""
         role = self.pane.role
-        if role == "overview" or (role == "hypnogram" and at.y < at.axes.bottom - 3 * MARK_PX):
+        if role == "overview" or (role == "hypnogram" and at.y < at.axes.bottom - 2 * MARK_PX):
             return iter(())
         reach_s = GRAB_PX / 2 * at.axes.pixel_s
         found = [
@@ -123,11 +123,7 @@ class EventMarks(Overlay):
 
     def _draw_strip(self, canvas: Canvas) -> None:
         height = MARK_PX / canvas.height
-        top = (
-            0.0
-            if self.pane.role == "overview"
-            else 1 - (self.pane.fontMetrics().height() + 1) / canvas.height
-        )
+        top = 0.0 if self.pane.role == "overview" else 1 - height
         # Long ones first, or they would cover the rest. A position lasts all night.
         for type, lane in sorted(
             self._lanes.items(), key=lambda item: -item[1].events.duration_s[0]

@@ -19,7 +19,7 @@ NAMED_EPOCH_PX = 56
 class HypnogramPane(Pane):
     role = "hypnogram"
     order = 90
-    weight = 80
+    weight = 90
     trend_s = 300.0
 
     @classmethod
@@ -33,16 +33,19 @@ class HypnogramPane(Pane):
     def scale(self, canvas: Canvas) -> None:
         self._stages = stage_spans(self.study, self.view.options.hypnogram)
         line = self.fontMetrics().height()
-        set_stage_scale(canvas, self._stages, line + 1, line)
+        set_stage_scale(canvas, self._stages, line + 1, line if self.labels_times(canvas) else 9)
+
+    def labels_times(self, canvas: Canvas) -> bool:
+        return EPOCH_S / canvas.pixel_s < NAMED_EPOCH_PX  # or else it numbers the epochs
 
     def draw(self, canvas: Canvas) -> None:
         draw_stages(canvas, self._stages)
-        if EPOCH_S / canvas.pixel_s >= NAMED_EPOCH_PX:
+        if not self.labels_times(canvas):
             self._name_epochs(canvas)
 
     def draw_live(self, canvas: Canvas) -> None:
         onset_s = self.view.epoch * EPOCH_S
-        canvas.bands(np.array([[onset_s, onset_s + EPOCH_S]]), theme.RED(0.6), top=0.97)
+        canvas.bands(np.array([[onset_s, onset_s + EPOCH_S]]), theme.RED(0.1))
 
     def describe(self, at: Point) -> str:
         stages, epoch = self.study.stages(self.view.options.hypnogram), int(at.time_s // EPOCH_S)

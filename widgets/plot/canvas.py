@@ -36,7 +36,9 @@ class Axes:
     def y(self, value: ArrayLike) -> Floats:
         """Held just inside the area, so that what is off the scale still shows."""
         share = (np.asarray(value) - self.low) / (self.high - self.low)
-        return np.clip(self.bottom - share * self.height, self.top + 0.5, self.bottom - 1)
+        return np.minimum(
+            np.maximum(self.bottom - share * self.height, self.top + 0.5), self.bottom - 1
+        )
 
     def time_at(self, x: float) -> float:
         return self.start_s + (x - self.left) * self.pixel_s
@@ -163,6 +165,8 @@ class Canvas(Axes):
         """Shade sorted, disjoint stretches of time; none is drawn under a pixel wide."""
         first = np.searchsorted(spans[:, 1], self.start_s)
         shown = spans[first : np.searchsorted(spans[:, 0], self.end_s)]
+        if not len(shown):
+            return
         if len(shown) > self.width / 4:
             edges = self.edges_s()
             shown = edges[span_sets.runs(span_sets.touches(shown, edges[:-1], edges[1:]))]
@@ -245,13 +249,14 @@ def round_ticks(
 
 
 def _primitives(kind: type, *columns: ArrayLike) -> PrimitiveArray:
-    rows = np.empty((np.broadcast(*columns).size, len(columns)))
-    for place, column in enumerate(columns):  # several times quicker than stacking them
-        rows[:, place] = column
-    if not np.isfinite(rows.sum()):
-        rows = rows[np.isfinite(rows).all(axis=1)]
     primitives = PrimitiveArray(kind, 4)
-    primitives.resize(len(rows))
-    if len(rows):
-        primitives.ndarray()[:] = rows
+    if count := np.broadcast(*columns).size:
+        primitives.resize(count)
+        rows = primitives.ndarray()
+        for place, column in enumerate(columns):
+            rows[:, place] = column
+        if not math.isfinite(rows.sum()):
+            whole = rows[np.isfinite(rows).all(axis=1)]
+            primitives.resize(len(whole))
+            primitives.ndarray()[:] = whole
     return primitives

@@ -44,7 +44,7 @@ def draw_grid(pane: "Pane", canvas: Canvas) -> None:
 def draw_labels(pane: "Pane", canvas: Canvas) -> None:
     painter = canvas.painter
     line = painter.fontMetrics().height()
-    if has_own_axis(pane, canvas):
+    if has_own_axis(pane, canvas) and pane.labels_times(canvas):
         for time_s, text in time_ticks(pane.study, canvas, 130):
             x = float(canvas.x(time_s))
             if x < canvas.right - 56:
@@ -52,9 +52,11 @@ def draw_labels(pane: "Pane", canvas: Canvas) -> None:
                     x, canvas.bottom - line, x, canvas.bottom, theme.MUTED(), smooth=False
                 )
                 canvas.text(x + 1, canvas.bottom - line, text, theme.MUTED())
-    canvas.verticals([canvas.start_s, canvas.end_s], theme.BORDER())
+    for x in (canvas.left, canvas.right):
+        painter.fillRect(QRectF(x, canvas.top, 1, canvas.height), theme.BORDER())
 
-    left = [(float(canvas.y(value)), text, theme.MUTED()) for value, text in canvas.ticks]
+    heights, muted = canvas.y([value for value, _ in canvas.ticks]).tolist(), theme.MUTED()
+    left = [(y, text, muted) for y, (_, text) in zip(heights, canvas.ticks, strict=True)]
     _draw_ticks(canvas, left, 0, LEFT_PX - 5, Qt.AlignmentFlag.AlignRight)
     _draw_ticks(
         canvas, canvas.right_ticks, canvas.right + 4, RIGHT_PX - 4, Qt.AlignmentFlag.AlignLeft
@@ -75,8 +77,9 @@ def draw_cursor(pane: "Pane", canvas: Canvas) -> None:
         _outline(canvas, view.start_s, view.end_s, theme.TEXT(0.07), theme.MUTED(0.7))
     if view.selection:
         _outline(canvas, *view.selection, theme.ACCENT(0.15), theme.ACCENT())
-    canvas.verticals(view.cursor_s, theme.RED())
-    canvas.boxes(canvas.x([view.cursor_s]) - 2, canvas.top, 5, 5, theme.RED())
+    x, colour = int(canvas.x(view.cursor_s)), theme.RED()
+    canvas.painter.fillRect(QRectF(x, canvas.top, 1, canvas.height), colour)
+    canvas.painter.fillRect(QRectF(x - 2, canvas.top, 5, 5), colour)
 
 
 def _outline(canvas: Canvas, start_s: float, end_s: float, fill: QColor, edge: QColor) -> None:

@@ -111,6 +111,10 @@ class Pane(QWidget, Layer):
         start_s = min(max(view.centre_s - span_s / 2, first_s), last_s - span_s)
         return (start_s, start_s + span_s) if span_s > view.span_s else (view.start_s, view.end_s)
 
+    def labels_times(self, canvas: Canvas) -> bool:
+        """Whether a span longer than the page gets its own clock times."""
+        return True
+
     def redraw(self) -> None:
         self._picture = None
         self.update()
