@@ -19,8 +19,8 @@ class Driver:
     def __init__(self):
         theme.apply(dark=False)
         self.window = Window()
-        self.window.resize(1366, 768)
         self.window.showNormal()
+        self.window.resize(1366, 768)
         self.activate()
 
     @property
