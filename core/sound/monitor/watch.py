@@ -15,7 +15,7 @@ from core.sound.settings import SoundSettings
 NO_BREATH, NO_SIGNAL = "no_breath", "no_signal"
 SHOWN_S = 60.0
 
-_SETTLED_S = 6.0  # by then a sound is known not to be a change of background
+_SETTLED_S = 12.0  # by then a sound is known to be no change of background, nor a stray in a pause
 _ENDED_S = 0.3  # a sound that goes on is reported as ending up to this much earlier
 _GRACE_S = 1.5  # how long a sound that has only begun may hold an alarm back
 _RECOVERY_S = 10.0  # to hear a breath once the signal is back
