@@ -49,7 +49,7 @@ class Playback(QObject):
         self.outputs: list[devices.Device] = []
         self.wanted_channel: tuple[str, int] | None = None
         self._no_output = ""
-        self._looked = False
+        self._looked = self._had_output = False
         self._player: Player | None = None
         self._passage: _Passage | None = None  # kept while paused
         self._head_s = math.nan  # where playback last put the cursor
@@ -112,7 +112,8 @@ class Playback(QObject):
     def look_for_devices(self) -> None:
         def found(present: dict[int, devices.Device], problem: str = "") -> None:
             self.outputs = list(present.values())
-            self._no_output = problem or ("" if present else _NONE_PRESENT)
+            self._had_output |= bool(present)  # then it may be plugged in again: Space looks for it
+            self._no_output = "" if self._had_output else problem or _NONE_PRESENT
             self.changed.emit()
 
         self._looked = True

@@ -5,9 +5,11 @@ import pytest
 import soundfile
 
 from core.analysis.steps.sound_results import breaths, pauses
+from core.demo import write_demo
 from core.study.event_edits import add_event
 from tests.sounds import breathing, fake_portaudio
 from tests.studies import channel, make_study, with_recording
+from widgets import theme
 from widgets.panes.sound import set_sound_mode
 from widgets.sound.playback import Playback
 
@@ -51,6 +53,20 @@ def test_space_plays_from_the_cursor_and_the_page_follows(user, system, qtbot):
     assert user.view.cursor_s < 70
 
 
+def test_every_pane_of_the_demo_night_follows_playback(user, monkeypatch, tmp_path, qtbot):
+    fake_portaudio(monkeypatch, A)
+    user.open(*write_demo(tmp_path, 0.25, 1, ["psg", "stethoscope"]))
+    user.view.follow(599.9)
+    user.press("Space")
+    until(qtbot, lambda: user.view.cursor_s > 600)
+    panes = user.press("Space").window.panes.panes.values()
+    assert len(panes) >= 6
+    assert (user.pane("sound").axes.start_s, user.pane("ecg").axes.start_s) == (600, 600)
+    for pane in panes:
+        x = int(pane.axes.x(user.view.cursor_s))
+        assert pane.grab().toImage().pixelColor(x + 1, 2) == theme.RED(), pane.role
+
+
 def test_a_selection_loops(user, system, qtbot):
     user.view.select(11, 11.125)
     user.press("Space")
@@ -83,6 +99,9 @@ def test_the_chosen_device_is_unplugged_and_found_again(user, system, qtbot):
     user.run("play")
     until(qtbot, lambda: "is not connected" in said[-1])
 
+    system.plugged = []
+    user.session.service(Playback).look_for_devices()
+    user.settle()
     system.plugged = ["Headset (hw:2,0)", A]
     user.run("play")
     until(qtbot, lambda: len(sounded(system, "Headset (hw:2,0)")))
