@@ -11,6 +11,7 @@ from core.analysis.steps.agreement import Comparison, comparison, stretches
 from core.analysis.steps.alignment import ALIGNMENT, header_clock, shared_series, usable_beats_s
 from core.analysis.steps.intervals import intervals
 from core.analysis.steps.movement import movement, suggested_wake
+from core.analysis.steps.oximetry import best_trend, cleaned_trend
 from core.arrays import Floats, Spans
 from core.dsp import spans
 from core.dsp.pyramid import Series
@@ -123,3 +124,15 @@ def movement_series(study: Study, recording_id: str) -> Series:
 @derived
 def wake_spans(study: Study) -> Spans:
     return spans.runs(suggested_wake(study)) * EPOCH_S
+
+
+@derived
+def other_trends(study: Study, kind: str) -> list[tuple[str, Series]]:
+    """SpO2 or pulse by each recording but the one that the night's results come from."""
+    used = best_trend(study, kind).recording
+    firsts = (c for r in study.recordings if r.id != used for c in study.channels(kind, r.id)[:1])
+    trends = (cleaned_trend(study, *channel.key) for channel in firsts)
+    return [
+        (study.recording(t.recording).name, Series(np.arange(len(t.values)) + 0.5, t.values))
+        for t in trends
+    ]

@@ -116,3 +116,20 @@ def test_an_unknown_table_is_described_previewed_and_remembered(user, tmp_path):
         ("b", "resp", 25)
     ]
     assert load_preset("Belt") == {"columns": "b=resp", "rate": "25"}
+
+
+def test_a_second_belt_and_oximeter_are_overlaid_or_stacked(user):
+    def sensors(spo2_pct):
+        return [
+            channel("resp", np.sin(np.arange(3000) / 7), 10),
+            channel("spo2", [spo2_pct] * 300, 1),
+        ]
+
+    study = with_recording(make_study(channels=sensors(96)), "ring", channels=sensors(93))
+    user.show(align_edit(study, "ring", Clock.linear(2)).apply(study))
+    assert user.pane("respiration").recording_ids == ["psg", "ring"]
+    user.pane("spo2").grab()
+    user.settle().pane("spo2").grab()
+    assert "ring.edf" in dict(user.pane("spo2").axes.legend)
+    panes = user.run("overlay_devices").window.panes.panes.values()
+    assert [p.recording_ids for p in panes if p.role == "respiration"] == [["psg"], ["ring"]]

@@ -39,7 +39,7 @@ def value_near(trend: Trend, at: Point) -> float:
     return float(trend.means(np.array([at.time_s]), _SMOOTH_PX * at.axes.pixel_s)[0])
 
 
-class _PolePane(Pane):
+class PolePane(Pane):
     """One property of the HF pole, for the tachogram and the respirogram."""
 
     trend_s = 3600.0
@@ -72,7 +72,7 @@ class _PolePane(Pane):
         menu.addAction("Model settings…", lambda: ask_for_model_settings(self.session))
 
 
-class PoleModulusPane(_PolePane):
+class PoleModulusPane(PolePane):
     role = "pole_modulus"
     order = 60
     weight = 100
@@ -90,7 +90,7 @@ class PoleModulusPane(_PolePane):
         canvas.set_scale(low, high, round_ticks(low, 1.0001, under_title_px))
 
 
-class PoleFrequencyPane(_PolePane):
+class PoleFrequencyPane(PolePane):
     role = "pole_frequency"
     order = 61
     weight = 65

@@ -40,6 +40,11 @@ class RespirationPane(SignalPane):
                     recording_id=channel.recording,
                     channel_index=channel.index,
                 )
+            elif channel.recording not in {before.recording for before in channels[:place]}:
+                title += f", {study.recording(channel.recording).name}"
+                yield Offer(
+                    f"respiration/{place}", title, EVERY_LAYOUT, *channel.key, companion=True
+                )
             else:
                 layouts = ("scoring",) if place <= MOST_FOR_SCORING else ()
                 yield Offer(f"respiration/{place}", title, layouts, *channel.key)
@@ -77,6 +82,10 @@ class RespirogramPane(Pane):
         if study.primary and (used := _respirogram_channel(study)):
             layouts = EVERY_LAYOUT if used.kind == "ecg" else ()
             yield Offer("respirogram", "Respirogram", layouts, study.primary)
+        for place, id in enumerate(study.beat_recordings()[1:], 1):
+            if respiration_channel(study, id):
+                title = f"Respirogram, {study.recording(id).name}"
+                yield Offer(f"respirogram/{place}", title, (), id)
 
     def title(self) -> str:
         if not self._found or not (channel := self._found.source.channel):

@@ -1,5 +1,7 @@
 """Empatica E4: a zip of tables, or one of them alone. Each begins with its Unix start and rate."""
 
+import math
+import re
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import PurePosixPath
@@ -35,8 +37,7 @@ def accepts(source: Source) -> bool:
     if source.is_zip:
         with limits.open_zip(source.path) as archive:
             return any(_stream_of(name) in _SIGNALS for name in archive.namelist())
-    first_cell = source.text_head[:40].split("\n")[0].split(",")[0].split(";")[0]
-    return bool(_stream_of(source.path.name)) and UNIX_S[0] < parse_number(first_cell) < UNIX_S[1]
+    return bool(_stream_of(source.path.name)) and UNIX_S[0] < _first_number(source) < UNIX_S[1]
 
 
 def read(source: Source) -> Contents:
@@ -46,7 +47,7 @@ def read(source: Source) -> Contents:
     ibi = _columns(parts["IBI"], skip_lines=1) if "IBI" in parts else np.empty((2, 0))
     starts_s = [rows[0, 0] for rows in signals.values()]
     if ibi.shape[1]:
-        starts_s.append(parse_number(parts["IBI"].text_head.split(",")[0].split(";")[0]))
+        starts_s.append(_first_number(parts["IBI"]))
     if not starts_s:
         raise source.error("It holds no samples. Download the session again.")
     if not all(UNIX_S[0] < each < UNIX_S[1] for each in starts_s):
@@ -68,6 +69,11 @@ def read(source: Source) -> Contents:
     tags_s = _columns(parts["TAGS"])[:1].ravel() - start_s if "TAGS" in parts else np.empty(0)
     tags = Events(onset_s=tags_s[(tags_s >= 0) & (tags_s <= contents.duration_s)], text="Button")
     return replace(contents, events=Events.joined(contents.events, tags))
+
+
+def _first_number(part: Source) -> float:
+    found = re.match(r'\s*"?(\d+(?:[.,]\d+)?(?:[eE]\+?\d+)?)', part.text_head)
+    return parse_number(found[1]) if found else math.nan
 
 
 def _stream_of(name: str) -> str | None:

@@ -5,13 +5,14 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
 
 from core.formats import streams
-from core.formats.column_roles import UNIX_S
+from core.formats.column_roles import UNIX_S, sample_numbers
 from core.formats.dates import parse_moment
 from core.formats.registry import Reader
 from core.formats.source import Source
 from core.study import Contents
 
 _FORMAT = "Movesense"
+_SAMPLES = ("count", "sample")
 _IN_NAME = re.compile(r"(\d{4}-\d\d-\d\dT\d{6})Z(\.\d+)?")
 _IN_TITLE = re.compile(r"(\d{1,4}[-./]\d\d?[-./]\d{1,4})[\sT,;]+(\d\d?:\d\d:\d\d(?:\.\d+)?)")
 
@@ -19,18 +20,22 @@ _ZONE_STEP_S = 900
 
 
 def accepts(source: Source) -> bool:
-    return source.table.keys in (["timestamp", "count"], ["timestamp", "sample"])
+    table = source.table
+    if table.find("timestamp") is None or table.find(*_SAMPLES) is None:
+        return False
+    # Beside further numbers, `Sample` would only count the rows.
+    return sum(sample_numbers(table, i) is not None for i in range(len(table.names))) <= 2
 
 
 def read(source: Source) -> Contents:
     table = source.table
-    stamps = table.numbers(0)
+    stamps, column = table.numbers(table.find("timestamp") or 0), table.find(*_SAMPLES) or 0
     # Sensor milliseconds pass 1e9 after twelve days, but move on by several a row.
     in_seconds = len(stamps) > 1 and abs(stamps[len(stamps) // 2] - stamps[0]) < len(stamps) / 20
-    in_seconds = in_seconds or (table.keys[1] == "sample" and bool((stamps % 1 > 0).any()))
+    in_seconds = in_seconds or (table.keys[column] == "sample" and bool((stamps % 1 > 0).any()))
     stamps_s = stamps if in_seconds else stamps / 1000
     timing = streams.measured(source, stamps_s)
-    channel = timing.channel(table.names[1], "ecg", "counts", table.numbers(1))
+    channel = timing.channel(table.names[column], "ecg", "counts", table.numbers(column))
     start = _start(source, float(stamps_s[timing.rows[0]]))
     return replace(timing.contents(_FORMAT, [channel]), start=start)
 

@@ -11,6 +11,7 @@ from core.formats import streams
 from core.formats.kinds import guess_kind
 from core.formats.registry import Reader
 from core.formats.source import Source
+from core.formats.text import plain
 from core.study import Contents
 
 _FORMAT = "OpenSignals"
@@ -18,7 +19,7 @@ _KINDS = {"ECG": "ecg", "BVP": "ppg", "PZT": "resp", "RIP": "resp", "ACC": "acce
 
 
 def accepts(source: Source) -> bool:
-    return "opensignals text file" in source.text_head[:200].casefold()
+    return "opensignals text file" in plain(source.text_head[:200])
 
 
 def read(source: Source) -> Contents:

@@ -11,7 +11,7 @@ import numpy as np
 from core.arrays import Floats
 from core.dsp import spans
 from core.formats import streams
-from core.formats.column_roles import unit_in
+from core.formats.column_roles import sample_numbers, unit_in
 from core.formats.dates import parse_times, split_moment
 from core.formats.intervals import interval_contents, unreliable
 from core.formats.kinds import guess_kind
@@ -35,6 +35,7 @@ def read(source: Source) -> Contents:
     if (intervals := table.find("PP-interval [ms]", "RR-interval [ms]")) is not None:
         return _read_intervals(source, phone, intervals)
     columns = [i for i, key in enumerate(table.keys) if key and key not in _CLOCKS]
+    columns = [column for column in columns if sample_numbers(table, column) is not None]
     columns = [i for i in columns if any(is_value(row[i]) for row in table.sample)]
     stamps_s = _sensor_seconds(source)
     timing = streams.measured(source, table.times(phone).seconds if stamps_s is None else stamps_s)

@@ -4,11 +4,12 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from core.analysis.steps.movement import epoch_movement
 from core.errors import AmbiguousInputError, InputError
 from core.formats import read_file
 from core.formats.presets import save_preset
 from tests.command_line import veglia
-from tests.files import lines, text_file
+from tests.files import lines, opened, text_file
 
 ROWS = range(500)
 
@@ -78,3 +79,11 @@ def test_santa_fe_has_a_heart_rate_that_is_lost_for_some_minutes(data):
     contents = read_file(data / "santafe-b" / "b2.txt", {"rate": "2"})
     assert [channel.kind for channel in contents.channels] == ["pulse", "other", "other"]
     assert (8500 + contents.events.spans) / 60 == pytest.approx(np.array([[269.5, 274]]), abs=0.6)
+
+
+def test_a_scored_activity_table_gives_movement_and_stages(data):
+    path = data / "sleep-accel" / "46343.csv"
+    time_s, counts = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1)).T
+    study, epochs = opened(path), (time_s // 30).astype(int)
+    assert epoch_movement(study)[epochs] == pytest.approx(counts / counts.max(), abs=0.005)
+    assert np.count_nonzero(study.stages() != "?") == len(counts)
