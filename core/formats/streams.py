@@ -77,6 +77,8 @@ def measured(reading: Reading, stamps_s: Floats) -> Timing:
     time_s = stamps_s[rows] - stamps_s[rows[0]]
     limits.check_duration(reading.path, time_s.max())
 
+    if not np.any(np.diff(time_s) > 0):  # an absurd first stamp rounds all the others to one
+        raise reading.error("Its times never advance. Check the first of them.")
     period_s, after, lost_s = _shifts(time_s)
     if (back := lost_s < 0).any():
         reading.warn(
