@@ -16,6 +16,8 @@ from core.errors import UserError
 from core.libraries import load_numerics
 
 THREADS = 32  # most wait for one another's results; none should queue behind a slow one
+YOUNG_OBJECTS = 2000
+ROUNDS_BETWEEN_FULL = 300
 
 
 @dataclass(eq=False)
@@ -124,6 +126,7 @@ class Jobs(QObject):
 
 
 def _collect_garbage() -> None:
-    due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
-    if due[0]:
-        gc.collect(2 if due[2] else 1 if due[1] else 0)
+    """Mostly the young objects alone: going through all of them is a stall that can be felt."""
+    young, _, older_rounds = gc.get_count()
+    if young > YOUNG_OBJECTS:
+        gc.collect(2 if older_rounds > ROUNDS_BETWEEN_FULL else 1)

@@ -1,4 +1,7 @@
-"""Zero-phase filters that leave gaps as gaps."""
+"""Zero-phase filters that leave gaps as gaps.
+
+They equal SciPy's `butter` and `sosfiltfilt`, whose import takes a fifth of a night's analysis.
+"""
 
 from functools import lru_cache
 
@@ -16,16 +19,32 @@ def butterworth(
 
     An edge that is None, 0 or too near half the rate is left open.
     """
-    from scipy.signal import butter
-
-    low, high = (edge if edge and edge < 0.49 * rate_hz else None for edge in (low_hz, high_hz))
+    low, high = (
+        np.tan(np.pi * edge / rate_hz) if edge and edge < 0.49 * rate_hz else 0.0
+        for edge in (low_hz, high_hz)
+    )
+    if not (low or high):
+        return None
+    if high and low >= high:
+        raise ValueError(f"no band runs from {low_hz} to {high_hz} Hz")
+    analogue = -np.exp(1j * np.pi * np.arange(1 - order, order, 2) / (2 * order))
     if low and high:
-        return butter(order, [low, high], "bandpass", fs=rate_hz, output="sos")
-    if low or high:
-        return butter(
-            order, low or high, "highpass" if low else "lowpass", fs=rate_hz, output="sos"
-        )
-    return None
+        half = analogue * (high - low) / 2
+        spread = np.sqrt(half**2 - low * high)
+        analogue, zeros = np.r_[half + spread, half - spread], np.tile([1.0, -1.0], order)
+        passed = np.exp(2j * np.arctan(np.sqrt(low * high)))
+    else:
+        passed = -1.0 if low else 1.0
+        analogue, zeros = analogue * (low or high), np.full(order, -passed)
+    poles = (1 + analogue) / (1 - analogue)
+    real = poles[np.abs(poles.imag) < 1e-12].real
+    groups = [[pole, pole.conjugate()] for pole in poles[poles.imag >= 1e-12]]
+    sections = np.zeros((len(groups) + bool(len(real)), 6))
+    for section, group in zip(sections, [*groups, real], strict=False):
+        above, below = np.poly(zeros[: len(group)]), np.poly(group).real
+        section[: len(above)] = above * abs(np.polyval(below, passed) / np.polyval(above, passed))
+        section[3 : 3 + len(below)] = below
+    return sections
 
 
 def band_pass(
@@ -44,11 +63,14 @@ def notch(samples: Floats, rate_hz: float, hum_hz: float) -> Floats:
 
 def zero_phase(samples: Floats, sections: Floats | None) -> Floats:
     """Filter forwards and backwards, so that nothing shifts in time."""
-    from scipy.signal import sosfiltfilt
+    from core.dsp.kernels import filter_both_ways
 
     if sections is None or len(samples) < 2:
         return samples
-    pad = min(len(samples) - 1, 6 * len(sections) + 3)
-    filtered = sosfiltfilt(sections, bridge_gaps(samples), padlen=pad)
+    pad, whole = min(len(samples) - 1, 6 * len(sections) + 3), bridge_gaps(samples)
+    before, after = 2 * whole[0] - whole[pad:0:-1], 2 * whole[-1] - whole[-2 : -pad - 2 : -1]
+    padded = np.concatenate([before, whole, after], dtype=np.float64)
+    filter_both_ways(padded, sections)
+    filtered = padded[pad:-pad]
     filtered[~np.isfinite(samples)] = np.nan
     return filtered

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats
-from core.dsp.filters import butterworth
-from core.dsp.signal import Signal, bridge_gaps, read_padded
+from core.dsp.filters import band_pass
+from core.dsp.signal import Signal, read_padded
 
 STEP_S = 0.008  # between the points of a cut-out beat
 _WORKING_RATE_HZ = 170.0  # faster leads are averaged down towards this
@@ -32,17 +32,12 @@ class Piece:
 
 def read_piece(signal: Signal, rate_hz: float, start_s: float, end_s: float) -> Piece:
     """The lead from 1.5 to 25 Hz, which leaves out wander, hum and most muscle noise."""
-    from scipy.signal import sosfilt
-
     factor = max(1, int(rate_hz / _WORKING_RATE_HZ))
     first = int((start_s - _SETTLING_S) * rate_hz)
     count = int((end_s - start_s + 2 * _SETTLING_S) * rate_hz / factor)
     samples = read_padded(signal, first, first + count * factor)
     summed = sum((samples[phase::factor] for phase in range(1, factor)), samples[::factor])
-    bridged = bridge_gaps(summed)
-    # The margins let the filter settle, which is quicker than working out its initial state.
-    sections = butterworth(rate_hz / factor, 1.5, 25.0)
-    filtered = sosfilt(sections, sosfilt(sections, (bridged - bridged[0]) / factor)[::-1])[::-1]
+    filtered = band_pass(summed / factor, rate_hz / factor, 1.5, 25.0)
     filtered = np.where(np.isfinite(summed), filtered, 0).astype(np.float32)
     return Piece(filtered, (first + (factor - 1) / 2) / rate_hz, rate_hz / factor)
 
