@@ -22,13 +22,26 @@ from tests.slpdb import read_rows
 from tests.training.apnea_network import train_network
 
 NETWORKS, FOLDS = 2, 5
+PACES = (0.85, 0.93, 1.08, 1.17)
 
 
 def train(nights):
     pairs = [(tachogram_parts(n.beats_s, len(n.apnea)), n.apnea) for n in nights]
-    return network_arrays([train_network(pairs, seed) for seed in range(NETWORKS)]) | tree_arrays(
-        train_trees(pairs)
-    )
+    networks = [train_network(pairs, seed) for seed in range(NETWORKS)]
+    varied = [pair for night in nights for pair in other_hearts(night)]
+    return network_arrays(networks) | tree_arrays(train_trees(pairs + varied))
+
+
+def other_hearts(night):
+    """The night played faster and slower, with other swings. Every second minute is enough."""
+    random = np.random.default_rng(list(night.name.encode()))
+    for pace in PACES:
+        minutes = int(len(night.apnea) / pace)
+        parts = tachogram_parts(night.beats_s / pace, minutes)
+        parts[:, 1:3] *= np.exp(random.normal(0, 0.3) + random.normal(0, (0.15, 0.3)))
+        labels = night.apnea[((np.arange(minutes) + 0.5) * pace).astype(int)]
+        labels[random.integers(2) :: 2] = np.nan
+        yield parts, labels
 
 
 def train_trees(pairs):
