@@ -14,6 +14,8 @@ _UNITS = {
     "bpm": "/min",
     "ppm": "ppm",
     "deg": "°",
+    "dps2": "°/s²",
+    "dps": "°/s",
     "hz": "Hz",
     "nu": "n.u.",
     "s": "s",
@@ -25,6 +27,13 @@ _CAPITALS = (
 )
 _SPELLINGS = {word: word.upper() for word in _CAPITALS.split()} | {
     "spo2": "SpO₂",
+    "tot": "recorded",
+    "hrs": "hours",
+    "p25": "25th percentile",
+    "p75": "75th percentile",
+    "1min": "over 1 min,",
+    "2min": "over 2 min,",
+    "sleeps": "SLEEPS",
     "pnn50": "pNN50",
     "pnn20": "pNN20",
     "waso": "wake after sleep onset",

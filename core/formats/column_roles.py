@@ -146,8 +146,9 @@ def _text_role(table: Table, column: int) -> Role:
 def _signal_role(name: str, values: Floats) -> Role:
     unit = unit_in(name)
     kind = guess_kind(name, unit)
-    if key(re.sub(r"[\[(].*", "", name)) in ("x", "y", "z", "ax", "ay", "az") and kind == "other":
-        kind = "accel"
+    axis = re.fullmatch(r"([agm]?)[xyz]", key(re.sub(r"[\[(].*", "", name)))
+    if axis and kind == "other":
+        kind = {"g": "gyro", "m": "mag"}.get(axis[1], "accel")
     positive = values[values > 0]
     like_pulse = len(positive) and _PULSE_BPM[0] < np.median(positive) < _PULSE_BPM[1]
     if kind == "pulse" and len(positive) and not like_pulse:

@@ -13,6 +13,7 @@ _RULES = [
     for kind, pattern in (
         # About a sensor, or derived from one, though named after it.
         ("resp", r"(thora|chest|resp)\w* imped|imped\w* (pneumo|resp)"),
+        ("accel", r"^[xyz] (chest|sternum|trunk|back|hip|waist|ankle|wrist|leg|arm|thigh)$"),
         ("other", r"imped|\bimp\b|quality|qualit|status|\bstat\b|batter|voltage|\bcrc|marker"),
         ("other", r"\b(lead ?)?off\b|trigger|\bevent|annot|confidence|\bsqi\b|\b(ptt|pwa|hrv)\b"),
         ("other", r"^(eeg|eog|emg)|\b(eeg|eog|emg|eda|gsr|rri?|ibi|ppi|nn)\b|\btemp(?!.*nas)"),

@@ -18,13 +18,13 @@ from core.arrays import Floats
 from core.dsp.filters import band_pass
 from core.dsp.signal import Signal, read_padded
 from core.dsp.smoothing import moving_mean
+from core.motion.units import g_per
 from core.settings import setting
 
 WORKING_HZ = 25
 LOWEST_RATE_HZ = 8  # slower accelerations hold nothing that the high-pass would let through
 
 _BLOCK_S = 1200
-_G_PER_UNIT = {"g": 1.0, "mg": 1e-3, "m/s2": 1 / 9.80665, "m/s²": 1 / 9.80665, "m/s^2": 1 / 9.80665}
 _LOUDEST_REST_G = 0.03  # no sensor is this noisy: a recording that never rests keeps its movement
 
 
@@ -102,7 +102,7 @@ def from_accelerations(
     means, peaks, moduli = np.concatenate(parts, axis=1)
     if not np.isfinite(means).any():
         return Movement(means, start_s, 1.0, settings.average_s)
-    one_g = 1 / _G_PER_UNIT.get(unit.strip().lower(), 1 / max(np.nanmedian(moduli), 1e-12))
+    one_g = 1 / (g_per(unit) or 1 / max(np.nanmedian(moduli), 1e-12))
     rest = min(_rest(means, 30), _LOUDEST_REST_G * one_g) if settings.subtract_rest else 0.0
     scale = max(np.nanmax(peaks), settings.least_peak_g * one_g)
     return Movement((means - rest).clip(min=0) / scale, start_s, 1.0, settings.average_s)

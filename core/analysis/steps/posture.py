@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from core.analysis.steps.oximetry import each_second, slow_samples
+from core.analysis.steps.trunk import sensor_postures
 from core.arrays import Spans
 from core.breathing.settings import CountingSettings
 from core.dsp import spans
@@ -17,19 +18,23 @@ _MOST_CODES = 12  # a channel with more values holds an angle, whose zero is the
 
 @derived
 def postures(study: Study) -> dict[str, Spans]:
-    """The study time spent in each posture, from the first source that knows.
+    """The study time spent in each posture.
 
-    A position that someone scored comes before a sensor's codes, and those before a detector's
-    `position` events.
+    Where somebody scored a position, that holds. The rest comes from an accelerometer whose
+    supine reading is known, or else from a position channel's codes.
     """
-    return _from_events(study, False) or _from_channel(study) or _from_events(study, True)
+    scored, sensed = _from_events(study), sensor_postures(study) or _from_channel(study)
+    taken, found = spans.merge(*scored.values()), dict(scored)
+    for posture, stretches in sensed.items():
+        elsewhere = spans.merge(taken, spans.complement(stretches, 0, study.duration_s))
+        free = spans.complement(elsewhere, 0, study.duration_s)
+        found[posture] = spans.merge(free, scored.get(posture, ()))
+    return {posture: stretches for posture, stretches in found.items() if len(stretches)}
 
 
-def _from_events(study: Study, detected_too: bool) -> dict[str, Spans]:
+def _from_events(study: Study) -> dict[str, Spans]:
     """An event without a length holds until the next."""
     events = study.events().standing("position")
-    if not detected_too and (events.detector != "").any():
-        return {}
     next_s = np.append(events.onset_s[1:], study.duration_s)[: len(events)]
     ends_s = np.where(events.duration_s > 0, np.minimum(events.end_s, next_s), next_s)
     found = defaultdict(list)

@@ -1,7 +1,6 @@
-"""A chest patch with an ECG and an accelerometer, whose clock is wrong and drifts."""
+"""A chest patch with an ECG and a nine-axis inertial sensor, whose clock is wrong and drifts."""
 
 import json
-import math
 from datetime import timedelta
 from pathlib import Path
 
@@ -10,15 +9,13 @@ import numpy as np
 from core.arrays import Floats
 from core.demo.ecg import synthesize_ecg
 from core.demo.edf import Trace, write_edf
+from core.demo.inertial import ROLL_DEG, Inertial, Roll, rolling
 from core.demo.night import Night, band_noise
 from core.study import Clock
 
 ECG_HZ, MOTION_HZ = 128, 25
 DRIFT_PPM = 87.0
 HEADER_ERROR = timedelta(hours=1, minutes=7, seconds=41)  # left on summer time, and set by eye
-
-# Turning about the spine (y), from lying on the back, where gravity is along z.
-_ROLL_RAD = {"supine": 0.0, "left": math.pi / 2, "prone": math.pi, "right": -math.pi / 2}
 
 
 def true_clock(night: Night) -> Clock:
@@ -30,10 +27,12 @@ def write(night: Night, folder: Path) -> list[Path]:
     clock = true_clock(night)
     seconds = int(clock.to_own(night.duration_s))
     traces = [Trace("ECG", "mV", ECG_HZ, _ecg_mv(night, clock, seconds), (-5, 5))]
-    axes_g = _accelerations_g(night, clock.to_study(np.arange(seconds * MOTION_HZ) / MOTION_HZ))
+    motion = _motion(night, clock.to_study(np.arange(seconds * MOTION_HZ) / MOTION_HZ))
+    sensors = ("Accel", "g", 4), ("Gyro", "deg/s", 500), ("Mag", "uT", 100)
     traces += [
-        Trace(f"Accel {name}", "g", MOTION_HZ, axis, (-4, 4))
-        for name, axis in zip("XYZ", axes_g, strict=True)
+        Trace(f"{sensor} {name}", unit, MOTION_HZ, axis, (-limit, limit))
+        for (sensor, unit, limit), axes in zip(sensors, motion, strict=True)
+        for name, axis in zip("XYZ", axes, strict=True)
     ]
     _, offset_s, drift_ppm = clock.pieces[0]
     (folder / "truth").mkdir(exist_ok=True)
@@ -59,20 +58,21 @@ def _ecg_mv(night: Night, clock: Clock, seconds: int) -> Floats:
     return ecg_mv
 
 
-def _accelerations_g(night: Night, times_s: Floats) -> Floats:
+def _motion(night: Night, times_s: Floats) -> Inertial:
     random, breaths = night.random("wearable motion"), night.breaths
-    knots_s, rolls = [0.0], [0.0]
-    for turn in night.turns:
-        by = (_ROLL_RAD[turn.posture] - rolls[-1] + math.pi) % (2 * math.pi) - math.pi
-        knots_s += [turn.onset_s, turn.onset_s + turn.duration_s]
-        rolls += [rolls[-1], rolls[-1] + by]
-    roll = np.interp(times_s, knots_s, rolls)
-    pitch = 0.1 + 0.012 * breaths.excursion(times_s, breaths.chest)
-    axes_g = np.array([np.sin(roll) * np.cos(pitch), np.sin(pitch), np.cos(roll) * np.cos(pitch)])
+    angles_deg = np.diff([0, *(ROLL_DEG[turn.posture] for turn in night.turns)])
+    rolls = [
+        Roll(turn.onset_s, turn.duration_s, (angle_deg + 180) % 360 - 180)
+        for turn, angle_deg in zip(night.turns, angles_deg, strict=True)
+    ]
+    motion = rolling(times_s, rolls, 0.1 + 0.012 * breaths.excursion(times_s, breaths.chest))
+    axes_g = motion.accel_g
     axes_g += 0.002 * random.standard_normal(axes_g.shape, np.float32)
     for first, last in np.searchsorted(times_s, night.movements_s):
         if last - first > 1:
             size_g = random.uniform(0.06, 0.25) * np.hanning(last - first) ** 0.5
             for axis in axes_g:
                 axis[first:last] += size_g * band_noise(random, last - first, MOTION_HZ, 0.5, 6)
-    return axes_g
+    for axes, noise in ((motion.gyro_dps, 0.15), (motion.field_ut, 0.3)):
+        axes += noise * random.standard_normal(axes.shape, np.float32)
+    return motion

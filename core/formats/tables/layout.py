@@ -27,7 +27,11 @@ _ONE_CELL = re.compile(
 SHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A)")
 _CLOCK = re.compile(r"\d[:.]\d\d[:.]\d")
 _CLOCK_SPAN = re.compile(r"(\d\d:\d\d[\d:.,]*) ?[-–] ?(\d\d:\d\d[\d:.,]*)")
-_UNIT = re.compile(r"[\[(].*[\])]|m?s|sec|seconds|min|[muµ]?v|hz|bpm|%|m?g|hh:mm:ss|[-=+]*", re.I)
+_UNIT = re.compile(
+    r"[\[(].*[\])]|m?s|sec|seconds|min|[muµ]?v|hz|bpm|%|m?g|hh:mm:ss|[-=+]*"
+    r"|m/\(?s(\^?2|²)\)?|(deg|rad|°)/s|dps|[uµ]t|gauss|local_flux|no_units|kpa|[yd]{2,4}[-/.]mm.*",
+    re.I,
+)
 
 
 @dataclass(frozen=True)
@@ -164,7 +168,7 @@ def find_layout(rows: list[list[str]], lines: list[str], spaced: bool = False) -
         above.pop()
     for column, unit in enumerate(units[: len(names)]):
         if key(unit) and not plain(names[column]).endswith(f" {plain(unit)}"):
-            names[column] += f" [{unit.strip('[]()')}]"
+            names[column] += f" [{unit[1:-1] if unit[0] in '[(' else unit}]"
     sample = [rows[i] for i in filled if i >= first]
     columns = len(names) or max(map(len, sample), default=0)
     names += [""] * (max(columns, width) - len(names))
