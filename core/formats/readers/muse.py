@@ -37,7 +37,7 @@ def read(source: Source) -> Contents:
     stated_hz = parse_number(table.sample[0][table.keys.index("logfreq")])
     if abs(timing.rate_hz - stated_hz) > 0.02 * stated_hz:
         source.warn(
-            f"It states {stated_hz:g} Hz, but its clock gives {timing.rate_hz:.1f} Hz, which is used."
+            f"It states {stated_hz:g} Hz, and is read at its clock's {timing.rate_hz:.1f} Hz."
         )
     channels = [
         timing.channel(table.names[i], *_SENSORS.get(table.keys[i][:-1], ("other", "")), values)
