@@ -30,7 +30,7 @@ def find_turns(trunk: Trunk, least_angle_deg: float) -> Spans:
     bouts = spans.runs(drifting(up))
     edges_s = up.start_s + (bouts - [0, 1]) / up.rate_hz
     for start_s, end_s in spans.merge(edges_s, within=_PAUSE_S):
-        turned_deg = angle_deg(*up.around(start_s, end_s))
+        turned_deg = float(angle_deg(*up.around(start_s, end_s)))
         if turned_deg >= least_angle_deg and np.isfinite(up.between(start_s, end_s)).all():
             speed = _gyro_speed(trunk, start_s, end_s, turned_deg)
             speed = speed or _gravity_speed(trunk.accel, start_s, end_s)
