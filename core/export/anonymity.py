@@ -61,7 +61,8 @@ class Anonymiser:
     def summary(self, summary: Mapping[str, Any]) -> dict[str, Any]:
         study = summary["study"] | {"name": "anonymous", "patient": {}, "start": None}
         kept = {name: summary[name] for name in ("version", "settings")}
-        return self._value({**summary, "study": study}) | kept
+        signature = summary["signature"] | {"name": None, "time": None}
+        return self._value({**summary, "study": study}) | kept | {"signature": signature}
 
     def _unfiled(self, text: str) -> str:
         """Without the names of files, and without dates."""

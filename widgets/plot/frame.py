@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QWidget
 
 from core.study import EPOCH_S
+from core.study.time_ticks import time_ticks
 from widgets import theme
 from widgets.plot.canvas import Canvas
-from widgets.plot.time_ticks import time_ticks
 
 if TYPE_CHECKING:
     from widgets.plot.pane import Pane
@@ -45,7 +45,9 @@ def draw_labels(pane: "Pane", canvas: Canvas) -> None:
     painter = canvas.painter
     line = painter.fontMetrics().height()
     if has_own_axis(pane, canvas) and pane.labels_times(canvas):
-        for time_s, text in time_ticks(pane.study, canvas, 130):
+        for time_s, text in time_ticks(
+            pane.study, canvas.start_s, canvas.end_s, 130 * canvas.pixel_s
+        ):
             x = float(canvas.x(time_s))
             if x < canvas.right - 56:
                 canvas.segments(

@@ -5,17 +5,17 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from core.study import Study
+from core.study.time_ticks import time_ticks
 from core.study.wall_clock import clock_name
 from widgets import theme
 from widgets.plot import frame
 from widgets.plot.canvas import Axes, Canvas
 from widgets.plot.gestures import Point, Scrubbing
-from widgets.plot.time_ticks import time_ticks
 from widgets.session import Session
 
 
 def draw_time_axis(study: Study, canvas: Canvas) -> None:
-    ticks = time_ticks(study, canvas)
+    ticks = time_ticks(study, canvas.start_s, canvas.end_s, 90 * canvas.pixel_s)
     for top, bottom in ((0, 0.15), (0.85, 1)):
         canvas.verticals([time_s for time_s, _ in ticks], theme.MUTED(), top, bottom)
     canvas.painter.setPen(theme.TEXT())

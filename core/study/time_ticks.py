@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from core.study import Study
+from core.study.study import Study
 from core.study.wall_clock import clock_text, seconds_of_day, wall_time
-from widgets.plot.canvas import Axes
 
 _STEPS_S = (
     0.1,
@@ -30,14 +29,14 @@ _STEPS_S = (
 )
 
 
-def time_ticks(study: Study, axes: Axes, spacing: float = 90) -> list[tuple[float, str]]:
-    """Study times and their labels, at least `spacing` pixels apart."""
-    step_s = next((step for step in _STEPS_S if step >= spacing * axes.pixel_s), _STEPS_S[-1])
+def time_ticks(
+    study: Study, start_s: float, end_s: float, least_step_s: float
+) -> list[tuple[float, str]]:
+    """Study times and their labels, at least `least_step_s` apart."""
+    step_s = next((step for step in _STEPS_S if step >= least_step_s), _STEPS_S[-1])
     start = wall_time(study, 0)
     shift_s = seconds_of_day(start) if start else 0.0
-    steps = np.arange(
-        np.ceil((axes.start_s + shift_s) / step_s), (axes.end_s + shift_s) / step_s + 1e-9
-    )
+    steps = np.arange(np.ceil((start_s + shift_s) / step_s), (end_s + shift_s) / step_s + 1e-9)
     ticks = []
     for time_s in (steps * step_s - shift_s).tolist():
         text = clock_text(study, time_s + 1e-4, 1 if step_s < 1 else 0)
