@@ -50,7 +50,7 @@ def command(
     """Analyse many nights: a study for each, and tables of all. Run it again to resume."""
     from core.batch.plan import plan
     from core.batch.running import run_batch
-    from core.batch.tables import TABLES
+    from core.batch.tables import TABLES, common_warnings
 
     nights = plan(source, out, settings_file, parse_options(settings, channel, rate), person)
     if only_list:
@@ -66,6 +66,7 @@ def command(
             scheduler,
             lambda o: console.note(f"[{next(places)}/{len(nights)}] {o.night.name}: {o.text}"),
         )
+    console.warn(common_warnings(outcomes))
     console.say("\n".join(str(out / name) for name in TABLES))
     if failed := [outcome.night.name for outcome in outcomes if outcome.problem]:
         raise UserError(

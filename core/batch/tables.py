@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +37,9 @@ class Outcome:
         given = self.record and self.record.given_study
         return Path(given) if given else self.folder / STUDY_FILE
 
+    def summary(self) -> dict[str, Any]:
+        return json.loads((self.folder / "summary.json").read_bytes()) if self.record else {}
+
     @property
     def text(self) -> str:
         if not self.record:
@@ -55,7 +59,7 @@ def write_tables(outcomes: Sequence[Outcome], out: Path) -> None:
     """A night that failed is only in the status table, whatever an earlier run made of it."""
     nights, statuses, done = [], [], []
     for outcome in outcomes:
-        night, summary = outcome.night, _summary(outcome)
+        night, summary = outcome.night, outcome.summary()
         study = summary.get("study", {})
         person = night.person or study.get("patient", {}).get("code") or night.name
         who = {"night": night.name, "person": person, "group": _as_written(night.group)}
@@ -82,8 +86,20 @@ def write_tables(outcomes: Sequence[Outcome], out: Path) -> None:
             _join(work / name, done)
 
 
-def _summary(outcome: Outcome) -> dict[str, Any]:
-    return json.loads((outcome.folder / "summary.json").read_bytes()) if outcome.record else {}
+def common_warnings(outcomes: Sequence[Outcome], most: int = 20) -> list[str]:
+    """The nights' warnings, each once with how many nights have it, whatever file it names."""
+    nights: dict[str, list[str]] = defaultdict(list)
+    for outcome in outcomes:
+        for text in outcome.summary().get("warnings", ()):
+            for file in outcome.night.files:
+                text = text.removeprefix(f"{file.name}: ")
+            nights[text].append(outcome.night.name)
+    texts = [
+        f"{names[0]}{f' and {len(names) - 1:,} more' if names[1:] else ''}: {text}"
+        for text, names in sorted(nights.items(), key=lambda item: -len(item[1]))
+    ]
+    rest = [f"{len(texts) - most:,} other warnings are in {BATCH_MARK}."]
+    return texts[:most] + rest if texts[most:] else texts
 
 
 def _as_written(text: str) -> str | float:

@@ -55,6 +55,10 @@ class Cohort:
     def person_index(self) -> Ints:
         return np.unique(self.people, return_inverse=True)[1]
 
+    @property
+    def size_text(self) -> str:
+        return f"{len(self.people):,} nights of {len(set(self.people)):,} people"
+
     def column(self, name: str) -> str:
         """The full name of a column; `label.` may be left out."""
         for full in (LABEL + name, name):

@@ -1,0 +1,82 @@
+"""How well one number tells two classes apart."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Bools, Floats, Ints
+from core.cohort.finding import Row
+
+FOLDS = 10
+
+
+class Roc(NamedTuple):
+    """Of the rule "positive from this value up", from the highest value down."""
+
+    false_rate: Floats
+    true_rate: Floats
+    thresholds: Floats
+
+    @property
+    def auc(self) -> float:
+        return float(np.trapezoid(self.true_rate, self.false_rate))
+
+    def best_rule(self) -> tuple[float, bool]:
+        """The threshold of Youden's index, and whether the positives lie above it."""
+        above = self.auc >= 0.5
+        gain = (self.true_rate - self.false_rate)[1:]
+        return float(self.thresholds[1:][gain.argmax() if above else gain.argmin()]), above
+
+    def thinned(self, points: int = 101) -> tuple[Floats, Floats]:
+        """Evenly along the curve."""
+        along = self.false_rate + self.true_rate
+        kept = np.unique(np.searchsorted(along, np.linspace(0, 2, points)).clip(max=len(along) - 1))
+        return self.false_rate[kept], self.true_rate[kept]
+
+
+def roc(values: Floats, positive: Bools) -> Roc | None:
+    """None unless both classes occur."""
+    if positive.all() or not positive.any():
+        return None
+    levels, level = np.unique(-values, return_inverse=True)
+    rates = [
+        np.r_[0, np.bincount(level[side], minlength=len(levels)).cumsum()] / side.sum()
+        for side in (~positive, positive)
+    ]
+    return Roc(rates[0], rates[1], np.r_[np.inf, -levels])
+
+
+def fold_of(person: Ints) -> Ints:
+    """Deals the people out to folds; with few of them, each is a fold."""
+    return np.unique(person, return_inverse=True)[1] % FOLDS
+
+
+def held_out_agreement(values: Floats, positive: Bools, person: Ints) -> Row:
+    """The agreement of a threshold that was chosen on other people each time."""
+    called, tested = np.zeros(len(values), bool), np.zeros(len(values), bool)
+    fold = fold_of(person)
+    for own in (fold == each for each in np.unique(fold)):
+        if curve := roc(values[~own], positive[~own]):
+            threshold, above = curve.best_rule()
+            called[own], tested[own] = (values[own] >= threshold) == above, True
+    return agreement(positive[tested], called[tested])
+
+
+def agreement(truth: Bools, called: Bools) -> Row:
+    hits, rejections = int((truth & called).sum()), int((~truth & ~called).sum())
+    count, positives, calls = len(truth), int(truth.sum()), int(called.sum())
+    by_chance = positives * calls + (count - positives) * (count - calls)
+    return {
+        "kappa": _ratio(count * (hits + rejections) - by_chance, count**2 - by_chance),
+        "sensitivity": _ratio(hits, positives),
+        "specificity": _ratio(rejections, count - positives),
+    }
+
+
+def f1(truth: Bools, called: Bools) -> float:
+    return _ratio(2 * int((truth & called).sum()), int(truth.sum() + called.sum()))
+
+
+def _ratio(part: int, whole: int) -> float:
+    return part / whole if whole else math.nan
