@@ -4,7 +4,14 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+)
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from widgets.text import tooltip
@@ -102,6 +109,18 @@ class Table(QTableView):
 
     def select_row(self, row: int) -> None:
         self.selectRow(int(np.flatnonzero(self._model.rows == row)[0]))
+
+    def reselect(self, rows: np.ndarray) -> None:
+        """Select these rows in one step, and stay scrolled as it is."""
+        selection, flag = QItemSelection(), QItemSelectionModel.SelectionFlag
+        for place in np.flatnonzero(np.isin(self._model.rows, rows)):
+            index = self._model.index(int(place), 0)
+            selection.select(index, index)
+        self.selectionModel().select(selection, flag.ClearAndSelect | flag.Rows)
+        if not selection.isEmpty():
+            scrolled = self.verticalScrollBar().value()
+            self.selectionModel().setCurrentIndex(index, flag.NoUpdate)
+            self.verticalScrollBar().setValue(scrolled)
 
     def texts(self) -> list[list[str]]:
         """As shown."""

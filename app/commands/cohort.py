@@ -50,7 +50,7 @@ def command(
     jobs: JobsOption = None,
 ) -> None:
     """Statistics over the nights of a batch, as tables and figures."""
-    from core.batch.cohort_files import axis_title, read_cohort, write_findings
+    from core.batch.cohort_files import axis_title, read_cohort, usual_folder, write_findings
     from core.cohort.classifiers import Learning
     from core.cohort.questions import Questions, answer, usual_comparison
 
@@ -65,9 +65,7 @@ def command(
     )
     with console.showing_progress(f"Analyse {cohort.size_text}"):
         findings = answer(cohort, questions, axis_title, jobs)
-    written = write_findings(
-        findings, out or (batch if batch.is_dir() else batch.parent) / "cohort"
-    )
+    written = write_findings(findings, out or usual_folder(batch))
     for finding in findings:
         _say(finding)
     console.say("\n".join(map(str, written)))

@@ -57,6 +57,11 @@ def axis_title(column: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
+def usual_folder(batch: Path) -> Path:
+    """Where the findings about a batch go, unless the user says otherwise."""
+    return (batch if batch.is_dir() else batch.parent) / "cohort"
+
+
 def write_findings(findings: Sequence[Finding], folder: Path) -> list[Path]:
     """Tables as CSV, figures as SVG, and the notes. What an earlier export left is removed."""
     figures = {

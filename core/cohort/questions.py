@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 
@@ -40,12 +41,26 @@ def usual_comparison(cohort: Cohort) -> dict[str, str]:
     return {"paired" if reference & other else "compare": "group"}
 
 
+def offered_questions(cohort: Cohort, graded: bool = False) -> list[str]:
+    """Columns with two values, and the pairs of those with a few; with `graded`, numbers too."""
+    offered = []
+    for name in cohort.outcomes():
+        values = cohort.values_of(cohort.column(name))
+        if len(values) == 2 or (graded and cohort.column(name) in cohort.numbers):
+            offered.append(name)
+        elif len(values) <= 5:
+            offered += [f"{name}={a},{b}" for a, b in combinations(values, 2)]
+    return offered
+
+
 def answer(
     cohort: Cohort, questions: Questions, titles: Titles = str, jobs: int | None = None
 ) -> list[Finding]:
     """A question that the cohort is too small for gives a finding with a note and no rows."""
     if unknown := sorted(set(questions.learning.classifiers) - GRIDS.keys()):
         raise UserError(f"There is no classifier '{unknown[0]}'. Use {', '.join(GRIDS)}.")
+    if questions.classify and not questions.learning.classifiers:
+        raise UserError("Choose at least one classifier.")
     asked = _Asked(cohort, questions, titles, jobs)
     steps: list[tuple[str, str, object, Callable[[], list[Finding]]]] = [
         ("groups", "Two groups", questions.compare, partial(asked.comparison, False)),

@@ -1,0 +1,1 @@
+"""The windows that run a batch and explore a cohort."""

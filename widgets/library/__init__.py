@@ -1,0 +1,1 @@
+"""The window that lists the studies in the user's folders."""

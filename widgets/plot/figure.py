@@ -1,0 +1,42 @@
+"""Shows a chart as it is exported, in the theme's colours."""
+
+from PySide6.QtCore import QByteArray, QRectF
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from core.charts.chart import SERIES_COLOURS, Chart
+from core.charts.svg import to_svg
+from widgets import theme
+
+_SERIES = (theme.BLUE, theme.RED, theme.GREEN, theme.PURPLE, theme.ORANGE, theme.SKY)
+_COLOURS = {
+    "background": theme.BACKGROUND,
+    "text": theme.TEXT,
+    "muted": theme.MUTED,
+    "grid": theme.GRID,
+    **dict(zip(SERIES_COLOURS, _SERIES, strict=True)),
+    **theme.STAGE_COLOURS,
+}
+
+
+class Figure(QWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.chart: Chart | None = None
+        self.setAccessibleName(name)
+        self.setMinimumSize(300, 200)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def show_chart(self, chart: Chart | None) -> None:
+        self.chart = chart
+        self.setAccessibleDescription(chart.title if chart else "")
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.BACKGROUND())
+            if self.chart:
+                colours = {name: colour().name() for name, colour in _COLOURS.items()}
+                svg = to_svg(self.chart, self.width(), self.height(), colours, self.font().family())
+                QSvgRenderer(QByteArray(svg.encode())).render(painter, QRectF(self.rect()))
