@@ -9,7 +9,7 @@ from core.arrays import Floats
 from core.charts.chart import box_chart
 from core.cohort import statistics
 from core.cohort.cohort import FEWEST_PEOPLE, LABEL, Cohort, Contrast, TooFewError, means_by
-from core.cohort.finding import Finding, Titles
+from core.cohort.finding import Finding, Row, Titles
 from core.errors import UserError
 
 
@@ -33,7 +33,7 @@ def compare(
         a, b = (means_by(values[side], person[side], person.max() + 1) for side in sides)
         if paired:
             a, b = (np.where(np.isfinite(a + b), side, np.nan) for side in (a, b))
-        row = {"feature": name, "a": contrast.reference, "b": contrast.other}
+        row: Row = {"feature": name, "a": contrast.reference, "b": contrast.other}
         row |= dict.fromkeys(("n_a", "n_b", "mean_a", "mean_b"))
         row |= statistics.paired(b - a) if paired else statistics.two_groups(a, b)
         rows.append(row | statistics.described(a, "a") | statistics.described(b, "b"))
@@ -53,6 +53,9 @@ def compare(
         f"{len(differing)} differ at p < {statistics.ALPHA} after Holm's correction"
         + (f": {', '.join(differing[:8])}{', ...' if differing[8:] else '.'}" if differing else ".")
     )
+    methods = set(cohort.texts.get("breathing.ahi_method", ())) - {""}
+    if "breathing.ahi" in features and len(methods) > 1:
+        finding.notes.append(f"The nights' AHIs are not alike: {'; '.join(sorted(methods))}.")
     return finding
 
 

@@ -62,6 +62,6 @@ class Index:
             self._connection.close()
             raise
 
-    def _write(self, statement: str, rows: list[tuple[object, ...]]) -> None:
+    def _write(self, statement: str, rows: Iterable[tuple[object, ...]]) -> None:
         with suppress(sqlite3.Error), self._connection:
             self._connection.executemany(statement, rows)

@@ -32,7 +32,7 @@ class QuestionForm(QWidget):
         self.columns = {name: QComboBox(minimumContentsLength=10) for name in _TITLES}
         self.features = QLineEdit(placeholderText="The usual, or as hrv.*")
         self.features.setToolTip("Patterns of the columns of nights.csv, with spaces between them.")
-        self.classifiers = {n: QCheckBox(text, checked=True) for n, text in _CLASSIFIERS.items()}
+        self.classifiers = {n: QCheckBox(text) for n, text in _CLASSIFIERS.items()}
         self.least_r = QDoubleSpinBox(maximum=1, singleStep=0.05, value=usual.learning.least_r)
         self.permutations = QSpinBox(maximum=9999, value=usual.learning.permutations)
         self.specificity = QSpinBox(minimum=50, maximum=100, suffix=" %")
@@ -41,6 +41,7 @@ class QuestionForm(QWidget):
         grid = QGridLayout(boxes)
         grid.setContentsMargins(0, 0, 0, 0)
         for place, box in enumerate(self.classifiers.values()):
+            box.setChecked(True)
             grid.addWidget(box, *divmod(place, 2))
         for choice in self.columns.values():
             choice.setSizeAdjustPolicy(

@@ -141,7 +141,8 @@ class LibraryWindow(ToolWindow):
             def text(value: np.void) -> str:
                 return figure_text(entries[value["row"]], key)
 
-            values = np.rec.fromarrays([catalogue.figures[key][rows], rows], names="figure,row")
+            values = np.empty(len(rows), [("figure", float), ("row", int)])  # sorts by the figure
+            values["figure"], values["row"] = catalogue.figures[key][rows], rows
             return Column(KEY_FIGURES[key].title, values, text, numeric=True)
 
         self.table.show_columns(
