@@ -9,7 +9,7 @@ from core.analysis.outputs import summary_section
 from core.analysis.steps.artefacts import excluded_spans
 from core.analysis.steps.intervals import Corrections
 from core.analysis.steps.oximetry import best_trend
-from core.study import Study
+from core.study import Events, Study
 from core.study.beat_edits import removed_beats
 from core.study.rows import EVENT_STATUSES, UNSCORED
 
@@ -27,10 +27,11 @@ def review_summary(study: Study) -> dict[str, Any]:
         "epochs_imported": imported,
         "epochs_from_suggestions": sources.total() - by_hand - imported,
         "epochs_unscored": study.epoch_count - sources.total(),
-        "events": {
-            status: dict(Counter(events.type[events.status == status]).most_common())
-            for status in EVENT_STATUSES
-        },
+        **{f"events_{status}": count for status, count in _by_status(events).items()},
+        "events_by_type": [
+            {"type": type, **_by_status(events[events.type == type])}
+            for type, _ in Counter(events.type).most_common()
+        ],
         "gaps_min": sum(np.diff(recording.gaps).sum() for recording in study.recordings[:1]) / 60,
         "spo2_lost_min": (
             np.isnan(best_trend(study, "spo2").values).sum() / 60
@@ -38,6 +39,10 @@ def review_summary(study: Study) -> dict[str, Any]:
             else None
         ),
     }
+
+
+def _by_status(events: Events) -> dict[str, int]:
+    return {status: int(np.sum(events.status == status)) for status in EVENT_STATUSES}
 
 
 def _beat_work(study: Study) -> dict[str, Any]:
