@@ -129,5 +129,5 @@ def fit_wake_threshold(window: Window) -> None:
         session.edit(MOVEMENT.edit, wake_above=float(f"{threshold:.3g}"))
 
     session.jobs.run(
-        "Fitting the wake threshold", partial(fitted_wake_threshold, [session.study]), use
+        "Fitting the wake threshold", partial(fitted_wake_threshold, session.study), use
     )

@@ -13,7 +13,10 @@ def command(
     study_path: Annotated[Path, typer.Argument(metavar="STUDY", help="A .veglia file.")],
     out: OutOption,
     format: Annotated[
-        str, typer.Option(metavar="NAME", help="csv, xlsx, parquet, edf, wfdb, rr, nsrr or bids.")
+        str,
+        typer.Option(
+            metavar="NAME", help="csv, xlsx, parquet, edf, wfdb, rr, nsrr, bids or devices."
+        ),
     ] = "csv",
     anonymous: Annotated[
         bool, typer.Option("--anonymous", help="Leave out names, dates and free text.")

@@ -20,6 +20,7 @@ from core.study import Channel, Clock
 
 _CHANCE = 1e-6  # how rarely chance may give as many agreeing windows
 _FEWEST = 4
+_LEAST_SHARE = 0.2  # of the windows from the first that agrees to the last
 _MOST_WINDOWS = 300
 
 
@@ -90,6 +91,8 @@ def align_series(
         width = int(window_s * feature.rate_hz)
         if min(len(own), len(theirs)) < (_FEWEST - 0.5) * width:
             continue
+        if turn and len(own) > _MOST_WINDOWS * width:  # short windows are for short recordings
+            continue
         options = []
         for sign in signs:
             with progress.portion(
@@ -152,7 +155,9 @@ def _consensus(
         log_chance = math.log(lines * math.comb(len(x), count)) + (count - 1) * math.log(
             2 * tolerance / searched_s
         )
-        if count < _FEWEST or log_chance > math.log(_CHANCE):
+        # Regular stretches attract votes, so chance does better than that over a long line.
+        sparse = count < _LEAST_SHARE * (np.ptp(np.flatnonzero(agree)) + 1)
+        if count < _FEWEST or sparse or log_chance > math.log(_CHANCE):
             break
         group = np.zeros(len(other_s), bool)
         group[np.flatnonzero(free)[agree]] = True

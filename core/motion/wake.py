@@ -33,3 +33,33 @@ def fit_threshold(
         )
         low, high = (middle, high) if woken > (1 - specificity) * asleep else (low, middle)
     return high
+
+
+def cross_validate(
+    nights: Sequence[tuple[Floats, Bools]], bridge_epochs: int, specificity: float = 0.95
+) -> dict[str, float | None]:
+    """How a fitted threshold does on each night when that night is left out of the fit."""
+    thresholds = [
+        fit_threshold([*nights[:left_out], *nights[left_out + 1 :]], bridge_epochs, specificity)
+        for left_out in range(len(nights))
+    ]
+    return scores(nights, thresholds, bridge_epochs)
+
+
+def scores(
+    nights: Sequence[tuple[Floats, Bools]], thresholds: Sequence[float], bridge_epochs: int
+) -> dict[str, float | None]:
+    """Sensitivity to wake, specificity and Cohen's kappa, over all the epochs with movement."""
+    said, awake = np.concatenate(
+        [
+            np.array([suggest_wake(values, above, bridge_epochs), ~sleep])[:, np.isfinite(values)]
+            for (values, sleep), above in zip(nights, thresholds, strict=True)
+        ],
+        axis=1,
+    )
+    chance = said.mean() * awake.mean() + (1 - said.mean()) * (1 - awake.mean())
+    return {
+        "sensitivity": float(said[awake].mean()) if awake.any() else None,
+        "specificity": float(1 - said[~awake].mean()) if not awake.all() else None,
+        "kappa": float((np.mean(said == awake) - chance) / (1 - chance)) if chance < 1 else None,
+    }

@@ -9,7 +9,13 @@ import numpy as np
 
 from core.alignment.agreement import Agreement, BeatPairs, agreement_of, pair_beats
 from core.analysis.outputs import Columns, columns, summary_section
-from core.analysis.steps.alignment import ALIGNMENT, is_aligned, last_search, usable_beats_s
+from core.analysis.steps.alignment import (
+    ALIGNMENT,
+    device_number,
+    is_aligned,
+    last_search,
+    usable_beats_s,
+)
 from core.analysis.steps.artefacts import excluded_spans
 from core.analysis.steps.intervals import intervals
 from core.analysis.steps.movement import MOVEMENT, epoch_movement, movement_at, movement_recordings
@@ -90,7 +96,7 @@ def comparison(study: Study, recording_id: str, stretch: str) -> Comparison:
 @columns("agreement", order=80)
 def agreement_table(study: Study) -> Columns:
     rows = [
-        {"device": _number(study, id), "stretch": stretch, "measure": name}
+        {"device": device_number(study, id), "stretch": stretch, "measure": name}
         | asdict(measure)
         | (found.beats if name == "rr_ms" else dict.fromkeys(found.beats))
         for id, stretch, found in _comparisons(study)
@@ -111,7 +117,7 @@ def device_epochs(study: Study) -> Columns:
         part = {"epoch": epoch + 1, "onset_s": epoch * EPOCH_S, "stage": study.stages()}
         for name in theirs:
             part |= {f"reference_{name}": theirs[name], f"other_{name}": own[name]}
-        parts.append({"device": np.full(len(epoch), _number(study, id)), **part})
+        parts.append({"device": np.full(len(epoch), device_number(study, id)), **part})
     return _stacked(parts)
 
 
@@ -121,7 +127,7 @@ def device_beats(study: Study) -> Columns:
     for id in compared_recordings(study):
         found = beat_pairs(study, id)
         outcome = np.select([found.missed, found.extra], ["missed", "extra"], "matched")
-        part = {"device": np.full(len(outcome), _number(study, id)), "time_s": found.time_s}
+        part = {"device": np.full(len(outcome), device_number(study, id)), "time_s": found.time_s}
         parts.append({**part, **vars(found), "outcome": outcome})
     return _stacked(parts)
 
@@ -133,7 +139,7 @@ def agreement_summary(study: Study) -> dict[str, Any]:
     for id, stretch, found in _comparisons(study):
         if stretch in (ALL, STILL):
             rr = found.measures["rr_ms"]
-            summary.setdefault(f"device_{_number(study, id)}", {})[stretch] = found.beats | {
+            summary.setdefault(f"device_{device_number(study, id)}", {})[stretch] = found.beats | {
                 "rr_bias_ms": rr.bias,
                 "rr_lower_limit_ms": rr.lower_limit,
                 "rr_upper_limit_ms": rr.upper_limit,
@@ -145,11 +151,6 @@ def agreement_summary(study: Study) -> dict[str, Any]:
 
 def _reference(study: Study) -> str:
     return study.primary or study.recordings[0].id
-
-
-def _number(study: Study, recording_id: str) -> int:
-    """Its place among the study's files, from 1: a file's name can be a person's."""
-    return study.value("recordings").index(recording_id) + 1
 
 
 def _is_placed(study: Study, recording_id: str) -> bool:

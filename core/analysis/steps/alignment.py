@@ -57,6 +57,11 @@ def alignable(study: Study) -> list[Recording]:
     return sorted(found, key=lambda recording: recording.id not in with_beats)
 
 
+def device_number(study: Study, recording_id: str) -> int:
+    """Its place among the study's files, from 1. Exports use that: a name can be a person's."""
+    return study.value("recordings").index(recording_id) + 1
+
+
 def is_aligned(study: Study, recording_id: str) -> bool:
     first = study.recordings[0].id
     return recording_id == first or study.clock(recording_id).method not in UNALIGNED
@@ -140,16 +145,16 @@ def alignments(study: Study) -> Iterator[Detection]:
 
 @summary_section("alignment", order=50)
 def alignment_summary(study: Study) -> dict[str, Any]:
+    """The clock that each recording has, and what the search for one found."""
     return {
-        "recordings": [
-            {
-                "file": recording.name,
-                "placed_by": study.clock(recording.id).method,
-                "clock": study.clock(recording.id).to_json()["pieces"],
-                **last_search(study, recording.id),
-            }
-            for recording in alignable(study)
-        ]
+        f"device_{device_number(study, recording.id)}": {
+            "file": recording.name,
+            "placed_by": (clock := study.clock(recording.id)).method,
+            "offset_s": clock.pieces[0].offset_s,
+            "drift_ppm": clock.pieces[0].drift_ppm,
+            "search": last_search(study, recording.id),
+        }
+        for recording in alignable(study)
     }
 
 

@@ -1,7 +1,5 @@
 """How much the sleeper moves, and the wake that this suggests."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from core.analysis.outputs import Columns, columns, summary_section
@@ -11,7 +9,7 @@ from core.motion.movement import Movement, MovementSettings, from_accelerations,
 from core.motion.wake import fit_threshold, suggest_wake
 from core.study import EPOCH_S, Channel, Edit, Section, Study, derived
 from core.study.edits import score_epochs
-from core.study.rows import SLEEP_STAGES
+from core.study.rows import SLEEP_STAGES, UNSCORED
 
 MOVEMENT = Section("movement", "Movement and wake", MovementSettings)
 
@@ -83,12 +81,17 @@ def accept_wake(study: Study, start_s: float = 0.0, end_s: float = np.inf) -> Ed
     return Edit(f"Accept {len(epochs):,} epochs of wake suggested by movement", changes)
 
 
-def fitted_wake_threshold(studies: Sequence[Study], specificity: float = 0.95) -> float:
-    """The threshold at which that share of these nights' scored sleep stays sleep."""
-    nights = [(epoch_movement(study), np.isin(study.stages(), SLEEP_STAGES)) for study in studies]
-    if not any((np.isfinite(values) & sleep).any() for values, sleep in nights):
+def scored_movement(study: Study) -> tuple[Floats, Bools]:
+    """Each epoch's movement, NaN unless it is scored, and whether it is sleep."""
+    values = np.where(study.stages() == UNSCORED, np.nan, epoch_movement(study))
+    asleep = np.isin(study.stages(), SLEEP_STAGES)
+    if not (np.isfinite(values) & asleep).any():
         raise UserError("Fitting a threshold needs epochs that have movement and scored sleep.")
-    return fit_threshold(nights, MOVEMENT.of(studies[0]).wake_bridge_epochs, specificity)
+    return values, asleep
+
+
+def fitted_wake_threshold(study: Study) -> float:
+    return fit_threshold([scored_movement(study)], MOVEMENT.of(study).wake_bridge_epochs)
 
 
 @columns("epochs", order=35)

@@ -7,6 +7,7 @@ import numpy as np
 
 from core import progress
 from core.analysis import outputs
+from core.analysis.steps.alignment import device_number
 from core.export.cells import write_delimited
 from core.export.edf.traces import Trace, second_blocks
 from core.export.format import Format
@@ -34,10 +35,10 @@ def _write_samples(study: Study, kind: str, path: Path) -> None:
     import pyarrow as pa
     from pyarrow import csv
 
-    channels, ids = study.channels(kind), study.value("recordings")
+    channels = study.channels(kind)
     rate_hz = math.ceil(max(channel.rate_hz for channel in channels) - 1e-6)
     traces = [Trace(channel, study.clock(channel.recording), rate_hz) for channel in channels]
-    names = [f"device_{ids.index(c.recording) + 1}_channel_{c.index + 1}" for c in channels]
+    names = [f"device_{device_number(study, c.recording)}_channel_{c.index + 1}" for c in channels]
     schema = pa.schema([("time_s", pa.float64()), *((name, pa.float32()) for name in names)])
     with path.open("wb") as file:
         file.write(",".join(schema.names).encode() + b"\n")

@@ -4,10 +4,12 @@ import pytest
 from core.alignment.beats import align_beats, heart_rate
 from core.alignment.by_hand import SameMoment, clock_through
 from core.alignment.result import AlignmentSettings
-from core.alignment.series import HEART_RATE, Series, align_series
+from core.alignment.series import HEART_RATE, RESPIRATION, Series, align_series
+from core.demo import simulate_night
 from core.errors import UserError
 from core.study import Clock
 from tests.simulated_clocks import second_device, simulated_beats, slpdb_nights
+from tests.studies import channel
 
 SETTINGS = AlignmentSettings()
 NIGHT = simulated_beats(2)
@@ -93,3 +95,11 @@ def test_one_picked_feature_shifts_and_two_give_the_drift():
     assert clock_through(shifted, [first, second]).pieces[0] == pytest.approx((0, 100, 100))
     with pytest.raises(UserError, match="no clock has"):
         clock_through(shifted, [first, SameMoment(200, 400)])
+
+
+def test_a_few_breaths_that_agree_by_chance_are_no_match():
+    flows = (
+        night.breaths.airflow(night.times(25)) for night in map(simulate_night, (8, 8), (0, 1))
+    )
+    theirs, own = (Series.of(channel("resp", flow, 25), RESPIRATION) for flow in flows)
+    assert not align_series(theirs, own, RESPIRATION, SETTINGS).confident

@@ -132,3 +132,19 @@ def test_polar_streams_come_together_by_beats_and_by_the_sensors_clock(data):
     assert intervals.method == "pulse waves"
     assert any("pulse arrival time" in text for text in alignment_notices(study))
     assert outputs.section(study, "agreement")["device_3"]["all"]["sensitivity_pct"] > 97
+
+
+def test_a_real_ecg_aligns_with_its_copy_by_a_slower_sensor_that_loses_packets(data, tmp_path):
+    path = data / "edf" / "faros_25min.edf"
+    ecg = opened(path).channels("ecg")[0].signal[:]
+    sample = np.delete(np.arange(128 * 1300), np.r_[50_000:50_016, 90_000:92_560])
+    true = Clock.linear(130.123, 700)
+    counts = np.interp(true.to_study(sample / 128), np.arange(len(ecg)) / 1000, ecg).round()
+    rows = lines(
+        f"{7000 + i / 0.128:.0f},{count:.0f}" for i, count in zip(sample, counts, strict=True)
+    )
+    found = align_json(path, text_file(tmp_path, f"Timestamp,Count\n{rows}", "chest.csv"))
+    assert len(found["pieces"]) == 1
+    ends_s = np.array([0.0, 1300.0])
+    mapped_s = Clock.linear(found["offset_s"], found["drift_ppm"]).to_study(ends_s)
+    assert mapped_s == pytest.approx(true.to_study(ends_s), abs=0.002)

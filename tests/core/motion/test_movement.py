@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -6,8 +8,10 @@ from core.analysis import outputs
 from core.analysis.steps.movement import accept_wake, epoch_movement, movement_at
 from core.errors import UserError
 from core.motion.movement import MovementSettings, from_accelerations, from_counts
-from core.motion.wake import fit_threshold, suggest_wake
+from core.motion.wake import fit_threshold, scores, suggest_wake
 from core.study.edits import score_epochs
+from tests.command_line import veglia
+from tests.files import opened
 from tests.studies import channel, make_study, with_recording
 
 SETTINGS = MovementSettings()
@@ -99,3 +103,21 @@ def test_accepting_wake_keeps_what_a_person_scored():
     assert (study.stages()[10], study.stages()[30]) == ("W", "R")
     with pytest.raises(UserError, match="no further wake"):
         accept_wake(study)
+
+
+def test_the_scores_are_those_of_the_confusion_matrix():
+    movement, asleep = np.array([1, 1, 0, 1, 0, 0, 0, 0, np.nan]), np.arange(9) > 2
+    found = scores([(movement, asleep)], [0.5], 0)
+    assert found == pytest.approx({"sensitivity": 2 / 3, "specificity": 0.8, "kappa": 7 / 15})
+
+
+def test_a_threshold_fitted_on_others_keeps_its_specificity(data):
+    nights = sorted((data / "sleep-accel").glob("[0-9]*.csv"))[:10]
+    found = json.loads(veglia("wake", *nights, "--json").stdout)["each_night_left_out"]
+    assert found["specificity"] == pytest.approx(0.95, abs=0.015)
+    assert found["kappa"] > 0.25
+
+
+def test_a_real_sensor_at_rest_stays_under_the_wake_threshold(data):
+    movement = epoch_movement(opened(data / "edf" / "faros_25min.edf"))
+    assert min(movement[3], movement[49]) > 0.015 and movement[6:20].max() < 0.003
