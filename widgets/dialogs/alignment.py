@@ -54,6 +54,7 @@ class AlignmentDialog(FormDialog):
         self.residuals = chart("Residuals over the night", "Study time (h)", "Residual (ms)", True)
         for plot in (self.before, self.after, self.residuals):
             plot.setMouseEnabled(True, False)
+            plot.getPlotItem().setContentsMargins(0, 7, 0, 0)  # for the top tick's label
             plot.getAxis("left").setWidth(60)
             self.column.insertWidget(self.column.count() - 2, plot, 1)
         self.column.setStretchFactor(self.form, 0)

@@ -49,7 +49,9 @@ class MovementPane(Pane):
         # In steps, so that the scale does not twitch; gain keeps zero at the bottom.
         top = HEADROOM * LEAST_TOP * 2 ** np.ceil(np.log2(highest / LEAST_TOP)) / self.gain
         canvas.gain = 1.0
-        canvas.set_scale(-0.04 * top, top)
+        labels = min((self.fontMetrics().height() + 2) / canvas.height, 0.35)  # the times, below 0
+        canvas.set_scale(-top * labels / (1 - labels), top)
+        canvas.ticks = [tick for tick in canvas.ticks if tick[0] >= 0]
 
     def draw(self, canvas: Canvas) -> None:
         if not self.offer.companion and (wake := self.results.get(wake_spans)) is not None:
