@@ -7,6 +7,7 @@ import typer
 
 from app import console
 from app.options import JsonOption, SetOption, parse_options
+from core.arrays import Bools, Floats
 from core.errors import InputError, UserError
 
 
@@ -31,7 +32,8 @@ def command(
     from core.analysis.steps.overview import recording_notices
     from core.motion.wake import cross_validate, fit_threshold, scores
 
-    nights, warnings = [], []
+    nights: list[tuple[Floats, Bools]] = []
+    warnings = []
     with console.showing_progress("Read the nights"):
         for path in files:
             progress.report(len(nights) / len(files))

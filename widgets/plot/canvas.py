@@ -96,7 +96,9 @@ class Canvas(Axes):
                 np.where(top[:-1] > bottom[1:], top[:-1], bottom[1:]),
             )
         x = self.left + (np.arange(len(top)) + 0.5) / self.density
-        self.segments(x, top, x, bottom + 1 - 0.9 / self.density, colour, 0, smooth=False)
+        # Qt may leave out a stroke under a pixel long, and with it a flat trace.
+        bottom = np.maximum(bottom + 1 - 0.9 / self.density, top + 1 / self.density)
+        self.segments(x, top, x, bottom, colour, 0, smooth=False)
 
     def line(self, time_s: Floats, values: Floats, colour: QColor, width: float = 1.0) -> None:
         x, y = self.x(time_s), self.y(values)
