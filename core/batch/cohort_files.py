@@ -21,7 +21,6 @@ from core.formats.tables.numbers import MISSING
 from core.storage.atomic import atomic_folder, cause_of
 from core.tvar.features import FEATURES
 
-_SCORED_BY_PEOPLE = re.compile(r"(?!auto|suggest).*")
 _MARKED_AS_TEXT = re.compile(r"^'(?=\s*[=+\-@])")
 _UNKNOWN = MISSING - {"none"}  # which may well name a group
 _CONTENTS = "findings.txt"
@@ -113,7 +112,7 @@ def _with_epochs(cohort: Cohort, path: Path) -> Cohort:
     )
     row_of = {name: row for row, name in enumerate(cohort.texts["night"])}
     rows = np.array([row_of.get(name, -1) for name in names], int)[night]
-    by_people = np.array([bool(_SCORED_BY_PEOPLE.match(name)) for name in sources], bool)[source]
+    by_people = (sources != "auto")[source]
     values = {name: table[name].to_numpy()[rows >= 0] for name in measures}
     scored = np.where(stages == "", "?", stages).astype("U4")[stage][rows >= 0]
     scored[(values.pop("restless") > 0) | ~by_people[rows >= 0]] = "?"

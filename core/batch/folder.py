@@ -16,7 +16,7 @@ STUDIES = "studies"
 
 _ROLES = (
     "acc|accel|annotations|audio|beats|ecg|events|hypnogram|ibi|imu|lifecard|nsrr|oximeter|ppg|"
-    "profusion|psg|respevt|rr|scoring|spo2|stages?|stethoscope|study|wearable"
+    "profusion|psg|psqi|respevt|rr|scoring|sleeps|spo2|stages?|stethoscope|study|wearable"
 )
 _ROLE = re.compile(rf"(?i)((^|[-_. ]+)({_ROLES}))+$")
 _NO_DATA = re.compile(

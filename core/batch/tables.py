@@ -61,7 +61,7 @@ def write_tables(outcomes: Sequence[Outcome], out: Path) -> None:
     for outcome in outcomes:
         night, summary = outcome.night, outcome.summary()
         study = summary.get("study", {})
-        person = night.person or study.get("patient", {}).get("code") or night.name
+        person = night.person or _patient_code(summary) or night.name
         who = {"night": night.name, "person": person, "group": _as_written(night.group)}
         statuses.append(
             who
@@ -89,17 +89,31 @@ def write_tables(outcomes: Sequence[Outcome], out: Path) -> None:
 def common_warnings(outcomes: Sequence[Outcome], most: int = 20) -> list[str]:
     """The nights' warnings, each once with how many nights have it, whatever file it names."""
     nights: dict[str, list[str]] = defaultdict(list)
+    coded: dict[str, list[str]] = defaultdict(list)
     for outcome in outcomes:
-        for text in outcome.summary().get("warnings", ()):
+        summary = outcome.summary()
+        if not outcome.night.person:
+            coded[_patient_code(summary)].append(outcome.night.name)
+        for text in summary.get("warnings", ()):
             for file in outcome.night.files:
                 text = text.removeprefix(f"{file.name}: ")
             nights[text].append(outcome.night.name)
+    for code, names in coded.items():
+        if code and len(names) > 1:  # anonymising programs may give everyone the same
+            advice = "If they are not, give --person or a manifest with `person`."
+            nights[
+                f"Their files have the patient code {code}, so they are one person. {advice}"
+            ] = names
     texts = [
         f"{names[0]}{f' and {len(names) - 1:,} more' if names[1:] else ''}: {text}"
         for text, names in sorted(nights.items(), key=lambda item: -len(item[1]))
     ]
     rest = [f"{len(texts) - most:,} other warnings are in {BATCH_MARK}."]
     return texts[:most] + rest if texts[most:] else texts
+
+
+def _patient_code(summary: Mapping[str, Any]) -> str:
+    return summary.get("study", {}).get("patient", {}).get("code", "")
 
 
 def _as_written(text: str) -> str | float:

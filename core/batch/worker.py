@@ -4,13 +4,14 @@ import json
 import shutil
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from core import __version__
 from core.analysis.detectors import analyse
 from core.batch.night import Night
-from core.errors import UserError
+from core.errors import AmbiguousInputError, UserError
 from core.export.exporting import STUDY_FILE, export_study, refuse_manual_work, write_analysis
 from core.opening.night import read_night
 from core.storage.atomic import WriteError, atomic_file, remove
@@ -113,7 +114,15 @@ def _process(task: Task) -> None:
 
 
 def _read(night: Night) -> tuple[Study, list[str]]:
-    return read_night(night.files, night.options, night.hypnogram, fullest_first=not night.ordered)
+    read = partial(
+        read_night, night.files, hypnogram=night.hypnogram, fullest_first=not night.ordered
+    )
+    try:
+        return read(night.options)
+    except AmbiguousInputError as error:  # a table with many people's answers
+        if error.option != "person" or not night.person:
+            raise
+        return read({**night.options, "person": night.person})
 
 
 def _named(study: Study, night: Night) -> Study:

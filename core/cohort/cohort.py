@@ -18,7 +18,7 @@ FEWEST_PEOPLE = 4  # in each group of a test
 _IDENTITY = ("night", "person", "group", "start", "duration_s")
 # These say how a night was recorded or analysed, not how it was slept.
 _NO_FEATURES = re.compile(
-    r"(alignment|beats|tvar|staging|scorers|questionnaires)\..*|sleep\.(lights_|unscored).*"
+    r"(alignment|beats|tvar|staging|scorers|signature|questionnaires)\..*|sleep\.(lights_|unscored).*"
     r"|hrv\.(intervals|analysed_s|corrected_pct)|sound\.(heard_h|no_signal_min)"
     r"|breathing\.(events_.*|ahi_.*|.*hours)"
 )
@@ -80,6 +80,7 @@ class Cohort:
             name.removeprefix(LABEL)
             for name in self.texts
             if (name == "group" or name.startswith((LABEL, "questionnaires.")))
+            and ".answers." not in name
             and len(self.values_of(name)) > 1
         ]
 

@@ -30,7 +30,6 @@ class Questions:
     features: Sequence[str] = ()
     learning: Learning = field(default_factory=Learning)
     specificity: float = 0.95
-    wake_bridge_epochs: int = MovementSettings.wake_bridge_epochs
 
 
 def usual_comparison(cohort: Cohort) -> dict[str, str]:
@@ -99,8 +98,8 @@ class _Asked:
         return [compare(self.cohort, contrast, features, paired, self.titles)]
 
     def wake(self) -> list[Finding]:
-        asked = self.questions
-        return [wake_threshold(self.cohort, asked.specificity, asked.wake_bridge_epochs)]
+        bridge_epochs = MovementSettings().wake_bridge_epochs
+        return [wake_threshold(self.cohort, self.questions.specificity, bridge_epochs)]
 
     def classifiers(self) -> list[Finding]:
         contrast = self.cohort.contrast(self.questions.classify)

@@ -18,7 +18,6 @@ Scheme = Mapping[str, tuple[str, ...]]
 
 THREE_STAGES: Scheme = {"W": ("W",), "NREM": ("N1", "N2", "N3", "NREM"), "R": ("R",)}
 FOUR_STAGES: Scheme = {"W": ("W",), "light": ("N1", "N2"), "deep": ("N3",), "R": ("R",)}
-_ALL_STAGES = ("W", "NREM", "light", "deep", "R")
 _COLOURS = {"light": "N1", "deep": "N3"}
 
 
@@ -44,8 +43,8 @@ def by_stage(cohort: Cohort) -> list[Finding]:
     names = [name for name in FEATURES if name in known and np.isfinite(known[name][scored]).any()]
     if not names:
         raise TooFewError("No night has both scored stages and heartbeats.")
-    tests = Finding("stages", "Features by stage")
-    tests.notes.append(
+    tables = Finding("stages", "Features by stage"), Finding("four_stages", "By four stages")
+    how = (
         "Each night gives one mean a stage, and a person's nights are averaged. p is from a "
         "repeated-measures ANOVA; p_holm corrects it for the number of features. "
         "Each AUC is of that stage against the rest."
@@ -57,16 +56,17 @@ def by_stage(cohort: Cohort) -> list[Finding]:
         "auc is over all epochs, and under 0.5 where the feature is lower in the stage. Kappa is "
         "that of a threshold chosen on other people."
     )
-    for done, scheme in enumerate((THREE_STAGES, FOUR_STAGES)):
+    for done, (scheme, tests) in enumerate(zip((THREE_STAGES, FOUR_STAGES), tables, strict=True)):
         classes, rows = stage_classes(cohort, scheme), []
+        tests.notes.append(how if (classes >= 0).any() else "No night tells light from deep sleep.")
         for place, name in enumerate(names if (classes >= 0).any() else ()):
             progress.report((done + place / len(names)) / 2)
             key = {"stages": "/".join(scheme), "feature": name}
-            row = key | _test(cohort, name, scheme, classes, key, tests, pairs)
+            row = {"feature": name} | _test(cohort, name, scheme, classes, key, tests, pairs)
             rows.append(row | _add_curves(cohort, name, scheme, classes, key, curves))
         for row in statistics.with_corrections(rows):
             tests.add(row, _figure_name(row["feature"], scheme))
-    return [tests, pairs, curves]
+    return [*tables, pairs, curves]
 
 
 def _figure_name(feature: str, scheme: Scheme) -> str:
@@ -106,9 +106,9 @@ def _test(
             row |= {"t": result["statistic"], "p": result["p"]}
             row |= {"p_bonferroni": min(1, result["p"] * tested), "hedges_g": result["hedges_g"]}
         pairs.add(row if "p" in result else row | result, figure)
-    row = dict.fromkeys(f"mean_{stage}" for stage in _ALL_STAGES)
+    row = dict.fromkeys(f"mean_{stage}" for stage in scheme)
     row |= statistics.anova(np.column_stack(list(means.values())))
-    row |= dict.fromkeys(f"auc_{stage}" for stage in _ALL_STAGES)
+    row |= dict.fromkeys(f"auc_{stage}" for stage in scheme)
     for stage, values in means.items():
         row |= statistics.described(values, stage)
     return row

@@ -38,7 +38,8 @@ def wake_threshold(cohort: Cohort, specificity: float, bridge_epochs: int) -> Fi
     finding = Finding("wake_threshold", "Wake threshold")
     finding.notes.append(
         f"Fitted for a specificity of {specificity:.0%}; its figures come from people whom each "
-        f"fit had not seen. To use it, set movement.wake_above={threshold:.4g}."
+        f"fit had not seen. To use it, set movement.wake_above={threshold:.4g} and "
+        f"movement.wake_bridge_epochs={bridge_epochs}."
     )
     for name, shown, used in (("fitted", threshold, held_out), ("default", usual, usual)):
         called = np.zeros(len(movement), bool)

@@ -14,6 +14,7 @@ from core.errors import InputError
 from core.storage.loading import load_study, read_with_journal
 from core.storage.stamp import study_stamp
 from core.study import STAGES, Study
+from core.study.signature import DRAFT, signing_state
 from core.study.wall_clock import wall_time
 
 
@@ -26,7 +27,7 @@ KEY_FIGURES = {
     "sleep.total_sleep_min": KeyFigure("Sleep (min)", 0),
     "sleep.efficiency_pct": KeyFigure("Efficiency (%)", 0),
     "sleep.sleep_latency_min": KeyFigure("Sleep latency (min)"),
-    "sleep.waso_min": KeyFigure("Wake after sleep onset (min)"),
+    "sleep.waso_min": KeyFigure("WASO (min)"),
     "sleep.stage_pct.N3": KeyFigure("N3 (% of sleep)"),
     "sleep.stage_pct.R": KeyFigure("REM (% of sleep)"),
     "breathing.ahi": KeyFigure("AHI (/h)"),
@@ -87,14 +88,15 @@ def quick_entry(path: Path) -> Entry:
 def complete_entry(path: Path) -> Entry:
     """With the figures that an export would give. Slow: it may read the signals."""
     stamp = study_stamp(path)
-    study = analyse(load_study(path).study)
+    stored = load_study(path).study
+    study, signed = analyse(stored), signing_state(stored)
     sections = {key.partition(".")[0] for key in KEY_FIGURES}
     found: dict[str, Any] = flat_figures({name: outputs.section(study, name) for name in sections})
     missing = [recording.name for recording in study.recordings if recording.missing]
     basis = f"{found.get('breathing.ahi_method')}, per hour of {found.get('breathing.hours_of')}"
     return _described(path, stamp, study)._replace(
         complete=True,
-        state=review_state(study),
+        state=review_state(study) if signed == DRAFT else signed.capitalize(),
         problem=f"{', '.join(missing)} cannot be found, so figures may lack." if missing else "",
         ahi_basis="" if found.get("breathing.ahi") is None else basis,
         ahi_is_estimate=bool(found.get("breathing.ahi_is_estimate")),
@@ -103,6 +105,7 @@ def complete_entry(path: Path) -> Entry:
 
 
 def review_state(study: Study) -> str:
+    """What is left are the suspect beats and the proposed events."""
     suspects = len(review_queue(study, study.primary)) if study.primary else 0
     left = suspects + np.count_nonzero(study.events().status == "proposed")
     if study.manual_edit_count:

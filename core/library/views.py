@@ -14,8 +14,10 @@ AHI = "breathing.ahi"
 _LEVELS = {"W": 4, "R": 3, "N1": 2, "N2": 1, "NREM": 1, "N3": 0}
 
 
-def night_title(entry: Entry) -> str:
-    return f"{entry.start[:10]} {entry.name}".strip()
+def night_titles(nights: Sequence[Entry]) -> list[str]:
+    """Their dates if those tell them apart, or else their names."""
+    days = [night.start[:10] for night in nights]
+    return days if len(set(days) - {""}) == len(days) else [night.name for night in nights]
 
 
 def trend_chart(nights: Sequence[Entry], key: str) -> Chart:
@@ -53,12 +55,14 @@ def hypnograms_chart(nights: Sequence[Entry]) -> Chart:
                 Bars(np.concatenate(runs), np.add.outer(bottoms, [0, 0.168]), stage, stage)
             )
     hours = max(max(map(len, codes), default=0), 1) * EPOCH_S / 3600
-    ticks = [(-place, night.start[:10] or night.name) for place, night in enumerate(nights)]
+    ticks = [(-place, title) for place, title in enumerate(night_titles(nights))]
+    shaded = [[-place - 0.5, -place + 0.5] for place in range(1, len(nights), 2)]
+    shade = Bars([[0, hours]] * len(shaded), shaded, "grid", opacity=0.6)
     return Chart(
         "Hypnograms" if marks else "Hypnograms: no night is scored",
         Axis("Time from the start (h)", (0, hours)),
         Axis("", (0.5 - max(len(nights), 1), 0.5), ticks),
-        marks,
+        [shade, *marks],
     )
 
 

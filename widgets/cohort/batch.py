@@ -112,6 +112,7 @@ class BatchWindow(ToolWindow):
         busy = "A batch is running." if self.job else ""
         no_source = "" if self.source.text else "Choose the nights first."
         no_out = "" if self.out.text else "Choose a folder for the results first."
+        self.table.viewport().update()
         enable(self.list_button, busy or no_source)
         enable(self.start_button, busy or no_source or no_out)
         enable(self.cohort_button, "" if self._done_in else "Run the batch first.")

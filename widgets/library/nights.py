@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
 from core.library.entry import KEY_FIGURES, Entry
-from core.library.views import hypnograms_chart, night_title, side_by_side, trend_chart
+from core.library.views import hypnograms_chart, night_titles, side_by_side, trend_chart
 from widgets.plot.figure import Figure
 from widgets.table import Column, Table
 from widgets.text import label
 
 SIDE_BY_SIDE = 12  # the latest; the trend shows all
-_WIDEST_PX = 170
+_NARROWEST_PX = 84
 
 
 class Nights(QWidget):
@@ -26,7 +26,6 @@ class Nights(QWidget):
         self.figure_choice.currentIndexChanged.connect(self._show_trend)
         self.trend, self.hypnograms = Figure("Trend"), Figure("Hypnograms")
         self.table = Table("Nights side by side", sortable=False)
-        self.table.horizontalHeader().setMaximumSectionSize(_WIDEST_PX)
         self.table.horizontalHeader().setStretchLastSection(False)
         top = QHBoxLayout()
         top.addWidget(self.heading, 1)
@@ -35,7 +34,7 @@ class Nights(QWidget):
         parts = QSplitter(childrenCollapsible=False)
         for widget in (self.table, self.hypnograms, self.trend):
             parts.addWidget(widget)
-        parts.setSizes([500, 420, 380])
+        parts.setSizes([540, 400, 360])
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 0, 0)
         column.addLayout(top)
@@ -48,9 +47,11 @@ class Nights(QWidget):
         self.nights, latest = nights, nights[-SIDE_BY_SIDE:]
         self.heading.setText(_heading(nights))
         titles, columns = side_by_side(latest)
-        shown = [Column(night_title(n), texts) for n, texts in zip(latest, columns, strict=True)]
+        shown = map(Column, night_titles(latest), columns)
         self.table.show_columns(*([Column("", titles), *shown] if nights else []))
-        self.table.resizeColumnsToContents()
+        spare_px = self.table.viewport().width() - self.table.columnWidth(0)
+        for place in range(1, len(latest) + 1):
+            self.table.setColumnWidth(place, max(spare_px // len(latest), _NARROWEST_PX))
         self.hypnograms.show_chart(hypnograms_chart(latest) if nights else None)
         self._show_trend()
 

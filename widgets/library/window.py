@@ -22,8 +22,8 @@ from widgets.table import Column, Table
 from widgets.text import menu_text
 from widgets.tool_window import ToolWindow
 
-_FIGURES = ("sleep.total_sleep_min", AHI, "breathing.odi3", "hrv.mean_hr_bpm", "hrv.rmssd_ms")
-_TEXT_WIDTHS = (200, 130, 170, 170)
+_FIGURES = ("sleep.total_sleep_min", AHI, "breathing.odi3", "hrv.mean_hr_bpm")
+_TEXT_WIDTHS = (190, 125, 130, 170)
 _MOST_COMPARED = 500
 
 
@@ -156,6 +156,9 @@ class LibraryWindow(ToolWindow):
         if was_empty:  # the first rows are no guide to the longest names
             for place, width in enumerate(_TEXT_WIDTHS):
                 self.table.setColumnWidth(place, width)
+            self.table.horizontalHeader().setStretchLastSection(False)  # or it never shrinks
+            self.table.setColumnWidth(len(_TEXT_WIDTHS) + len(_FIGURES), _TEXT_WIDTHS[1])
+            self.table.horizontalHeader().setStretchLastSection(True)
         self._show_selection()
 
     def _selected(self) -> list[int]:

@@ -9,6 +9,7 @@ from core.charts.chart import SERIES_COLOURS, Chart
 from core.charts.svg import to_svg
 from widgets import theme
 
+_WIDEST = 2  # times its height
 _SERIES = (theme.BLUE, theme.RED, theme.GREEN, theme.PURPLE, theme.ORANGE, theme.SKY)
 _COLOURS = {
     "background": theme.BACKGROUND,
@@ -38,5 +39,7 @@ class Figure(QWidget):
             painter.fillRect(self.rect(), theme.BACKGROUND())
             if self.chart:
                 colours = {name: colour().name() for name, colour in _COLOURS.items()}
-                svg = to_svg(self.chart, self.width(), self.height(), colours, self.font().family())
-                QSvgRenderer(QByteArray(svg.encode())).render(painter, QRectF(self.rect()))
+                width, height = min(self.width(), _WIDEST * self.height()), self.height()
+                svg = to_svg(self.chart, width, height, colours, self.font().family())
+                area = QRectF((self.width() - width) // 2, 0, width, height)
+                QSvgRenderer(QByteArray(svg.encode())).render(painter, area)

@@ -3,6 +3,7 @@ import os
 
 import pytest
 
+from core.batch.cohort_files import read_cohort
 from core.batch.plan import plan
 from core.batch.running import run_batch
 from core.progress import Cancelled
@@ -10,6 +11,7 @@ from core.storage.loading import load_study
 from core.storage.lock import Lock
 from tests.cohorts import rows_in, score_by_hand, write_night
 from tests.command_line import veglia
+from tests.inertial import sleeper_file
 
 
 @pytest.fixture
@@ -123,7 +125,18 @@ def test_others_tables_and_a_running_batch_are_left_alone(nights, out):
     lock.release()
 
 
-def test_restless_wake_is_marked(nights, out):
+def test_restless_wake_is_left_out_of_the_cohort(nights, out):
     (nights / "a_stages.csv").write_text("onset_s,stage\n0,0\n30,-1\n60,2\n90,5\n")
     assert "stage_codes" in batch(nights, out).stderr
     assert [row["restless"] for row in rows_in(out / "epochs.csv")[:3]] == ["0", "1", "0"]
+    assert read_cohort(out).epoch_stage[:3].tolist() == ["W", "?", "N2"]
+
+
+def test_nights_that_share_a_patient_code_are_pointed_out(tmp_path, out):
+    (tmp_path / "in").mkdir()
+    for seed in (1, 2):
+        sleeper_file(tmp_path / "in" / f"p{seed}.edf", seed, minutes=3)
+    assert "p1 and 1 more: Their files have the patient code" in batch(tmp_path / "in", out).stderr
+    assert len(set(read_cohort(out).people)) == 1
+    assert "patient code" not in batch(tmp_path / "in", out, "--person", r"p\d").stderr
+    assert len(set(read_cohort(out).people)) == 2

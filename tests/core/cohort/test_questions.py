@@ -10,6 +10,7 @@ from core.errors import UserError
 from core.tvar.features import FEATURES
 from tests.cohorts import make_cohort, rows_in
 from tests.command_line import veglia
+from tests.inertial import sleeper_file
 
 
 def test_stages_are_tested_on_people_not_epochs():
@@ -20,7 +21,7 @@ def test_stages_are_tested_on_people_not_epochs():
     cohort = make_cohort(
         people, epochs={"night": night, "stage": stage, "lf_hf": levels.repeat(200)}
     )
-    tests, pairs, _ = answer(cohort, Questions())
+    tests, _, pairs, _ = answer(cohort, Questions())
     means = np.vstack([levels[:2].mean(axis=0), levels[2:]])
     assert tests.rows[0]["n_W"] == 5
     assert tests.rows[0]["mean_NREM"] == pytest.approx(means[:, 1].mean())
@@ -97,7 +98,8 @@ def test_two_commands_take_slpdb_to_its_features_by_stage(data, tmp_path):
     assert veglia("batch", data / "slpdb", *options).status == 0
     assert "14 nights of 12 people" in veglia("cohort", tmp_path).stderr
     rows = rows_in(tmp_path / "cohort" / "stages.csv")
-    three = {row["feature"]: row for row in rows if row["stages"] == "W/NREM/R"}
+    three = {row["feature"]: row for row in rows}
+    rows += rows_in(tmp_path / "cohort" / "four_stages.csv")
     assert list(three) == [name for name in FEATURES if not name.startswith("resp")]
     assert len(rows) == 2 * 13
     assert all(row["p"] and row["auc_W"] and row["auc_R"] for row in rows)
@@ -109,3 +111,23 @@ def test_two_commands_take_slpdb_to_its_features_by_stage(data, tmp_path):
     auc = stats.mannwhitneyu(nrem, rest).statistic / len(nrem) / len(rest)
     assert float(three["rr_pole_modulus"]["auc_NREM"]) == pytest.approx(auc)
     assert auc > 0.6
+
+
+def test_slower_turns_in_one_group_show_as_that_and_nothing_else(tmp_path):
+    lines = ["files,person,group"]
+    for seed in range(20):
+        group, peak_dps = ("slow", 30) if seed % 2 else ("control", 50)
+        lines.append(
+            f"{sleeper_file(tmp_path / f'p{seed}.edf', seed, peak_dps).name},{seed},{group}"
+        )
+    (tmp_path / "manifest.csv").write_text("\n".join(lines))
+    out = tmp_path / "out"
+    assert veglia("batch", tmp_path / "manifest.csv", "--out", out, "--jobs", 1).status == 0
+    assert veglia("cohort", out).status == 0
+    tested = [row for row in rows_in(out / "cohort" / "groups.csv") if row["p"]]
+    assert sum(row["feature"].startswith("motility.") for row in tested) >= 35
+    effects = {r["feature"]: float(r["hedges_g"]) for r in tested if float(r["p_holm"]) < 0.05}
+    of_speed = ("peak_angular_velocity", "angular_acceleration", "turn_duration")
+    assert all(name.removeprefix("motility.").startswith(of_speed) for name in effects), effects
+    assert effects["motility.peak_angular_velocity_mean_dps"] < -2
+    assert effects["motility.turn_duration_mean_s"] > 2
