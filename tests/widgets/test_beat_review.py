@@ -121,11 +121,12 @@ def test_a_fix_is_drawn_before_it_is_applied(user):
 
 
 def test_a_second_device_is_reviewed_through_its_clock(user):
-    own_s = with_early(beat_times(150), [60])
-    study = with_recording(make_study(beats_s=beat_times(240)), "band", beats_s=own_s, offset_s=50)
+    heart_s = with_early(beat_times(240), [110])
+    own_s = heart_s[50:200] - 45
+    study = with_recording(make_study(beats_s=heart_s), "band", beats_s=own_s, offset_s=45)
     dock = user.show(study).dock("Review")
     choose_next(user, dock.recording)
-    assert user.press("N").view.cursor_s == pytest.approx(own_s[60] + 50)
+    assert user.press("N").view.cursor_s == pytest.approx(own_s[60] + 45)
     assert user.press("Return").study.beats("band").label[60] == "ectopic"
 
 

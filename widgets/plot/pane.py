@@ -170,7 +170,7 @@ class Pane(QWidget, Layer):
             painter.setClipRect(self.axes.rect)
             canvas = Canvas(painter, self.axes.rect, self.axes.start_s, self.axes.end_s)
             canvas.low, canvas.high = self.axes.low, self.axes.high
-            frame.draw_cursor(self, canvas)
             for layer in self.layers:
                 layer.draw_live(canvas)
+            frame.draw_cursor(self, canvas)
             self.mouse.draw(canvas)
