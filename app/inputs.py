@@ -5,7 +5,14 @@ from pathlib import Path
 
 from app import console
 from core.analysis.detectors import analyse
+from core.errors import InputError
 from core.opening.night import Night, read_night
+from core.storage.loading import is_study_file
+
+
+def check_study_file(path: Path) -> None:
+    if path.is_file() and not is_study_file(path):
+        raise InputError(path, "This is no Veglia study. Make one with `veglia analyze`.")
 
 
 def analysed_night(

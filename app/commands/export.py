@@ -23,15 +23,12 @@ def command(
     ] = False,
 ) -> None:
     """Write a study's results, with every edit, for other programs."""
-    from app.inputs import analysed_night
+    from app.inputs import analysed_night, check_study_file
     from core.analysis.outputs import warnings
-    from core.errors import InputError
     from core.export.exporting import export_study, format_named
-    from core.storage.loading import is_study_file
 
     title = format_named(format).title
-    if study_path.is_file() and not is_study_file(study_path):
-        raise InputError(study_path, "This is no Veglia study. Make one with `veglia analyze`.")
+    check_study_file(study_path)
     study, notices = analysed_night([study_path])
     with console.showing_progress(f"Write {title}"):
         written = export_study(study, out, format, anonymous, notices)
