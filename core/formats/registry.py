@@ -3,7 +3,8 @@
 import errno
 import stat
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -55,9 +56,16 @@ def read_options() -> dict[str, str]:
 def read_file(path: Path, options: Mapping[str, str] | None = None) -> Contents:
     """What a file holds. Any file that cannot be used raises an `InputError` with the cause."""
     path = Path(path)
+    with naming_faults(path):
+        return read_source(Source(path.absolute(), options or {}))
+
+
+@contextmanager
+def naming_faults(path: Path) -> Iterator[None]:
+    """Whatever goes wrong in reading the file becomes an `InputError` with the cause."""
     try:
         _check_readable(path)
-        contents = read_source(Source(path.absolute(), options or {}))
+        yield
     except InputError as error:
         if error.path == path.absolute():
             error.path = path  # as the user wrote it
@@ -73,7 +81,6 @@ def read_file(path: Path, options: Mapping[str, str] | None = None) -> Contents:
     except Exception as error:  # damage that no reader foresaw is still the file's, not a crash
         cause = f"It seems damaged, or is laid out in an unknown way ({error!r:.200})."
         raise UnforeseenDamageError(path, cause) from error
-    return contents
 
 
 def read_source(source: Source) -> Contents:

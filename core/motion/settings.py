@@ -10,7 +10,7 @@ from core.arrays import Floats
 from core.errors import UserError
 from core.settings import setting
 
-_DIRECTION = "As an axis (z, -z) or as x y z. The window's Posture menu fills it in."
+_DIRECTION = "As an axis (z, -z) or as x y z. The Devices menu fills it in."
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from core.formats.wfdb.header import NoSignalsError
 from core.opening import channels, scoring
 from core.opening.placement import place
 from core.opening.source import source_of
+from core.questionnaires.stored import QUESTIONNAIRES, answers_of, set_answers
 from core.study import (
     Assumption,
     Change,
@@ -198,6 +199,7 @@ class _Builder:
             self.change(found_beats_change(self.study, host or file.id, contents.beats))
         self._add_scoring(file, clock, stages_count)
         self._add_patient(file)
+        self._add_answers(file)
 
     def choose_channels(self, choices: Sequence[tuple[str, str]]) -> None:
         if choices:
@@ -239,6 +241,13 @@ class _Builder:
             )
         else:
             self.change(SetValue("lights_off_s", off_s), SetValue("lights_on_s", on_s))
+
+    def _add_answers(self, file: _File) -> None:
+        for name, answers in file.contents.questionnaires.items():
+            form = QUESTIONNAIRES[name]
+            if answers_of(self.study, form) not in ({}, answers):
+                self.warn(file.id, [f"Its answers replace those that the {form.title} had."])
+            self.change(*set_answers(form, answers).changes)
 
     def _add_patient(self, file: _File) -> None:
         known, given = self.study.patient, file.contents.patient

@@ -1,6 +1,6 @@
 """Where a file's header puts it on a study's time axis."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 from core.errors import AmbiguousInputError, InputError
@@ -8,6 +8,10 @@ from core.study import Clock, Contents, Study
 from core.study.wall_clock import DAY_S, seconds_of_day, wall_time
 
 PLACEMENTS = {"clock": "By its own clock", "start": "From the start of the recording"}
+_ZONE_DOUBT = (
+    "One clock gives UTC and the other no zone, so this file may lie whole hours off. "
+    "Set the time zone (--set time.zone=Europe/Rome) before adding it, or align it."
+)
 
 
 def place(study: Study, path: Path, contents: Contents, placement: str) -> tuple[Clock, list[str]]:
@@ -39,7 +43,8 @@ def place(study: Study, path: Path, contents: Contents, placement: str) -> tuple
     if apart_s(offset_s) <= 0 or (
         apart_s(offset_s) < DAY_S / 2 and (not is_scoring or placement == "clock")
     ):
-        return Clock.linear(offset_s, method="header"), []
+        doubtful = not is_scoring and {start.tzinfo, reference.tzinfo} == {UTC, None}
+        return Clock.linear(offset_s, method="header"), [_ZONE_DOUBT] * doubtful
 
     clocks = f"It starts at {_text(start, dated)} and the recording at {_text(reference, dated)}"
     if apart_s(by_hour_s) <= 0:

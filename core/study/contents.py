@@ -43,6 +43,7 @@ class Contents:
     lights_off_s: float | None = None
     lights_on_s: float | None = None
     patient: Mapping[str, str] = field(default_factory=dict)  # name, code, sex, birth_date (ISO)
+    questionnaires: Mapping[str, Mapping[str, float | str]] = field(default_factory=dict)
     simulated: bool = False  # the file says that it is no real recording
     warnings: tuple[str, ...] = ()  # each repair, as a sentence without the file's name
     assumptions: tuple[Assumption, ...] = ()

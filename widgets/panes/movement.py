@@ -22,7 +22,7 @@ HEADROOM = 1.35  # for the title
 class MovementPane(Pane):
     role = "movement"
     order = 70
-    weight = 60
+    weight = 80
     trend_s = 1800.0
 
     series: Series | None = None

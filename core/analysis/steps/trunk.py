@@ -18,7 +18,7 @@ from core.study.wall_clock import clock_text
 MOTILITY = Section("motility", "Turns and motility", MotilitySettings)
 POSTURE = Section("posture", "Posture", PostureSettings)
 
-NO_SENSOR = "No recording has a three-axis accelerometer on the trunk."
+SUPINE_FIRST = "Mark a time that is supine first."
 
 _LIMB = re.compile(
     r"(?i)(?<![a-z])(wrist|ankle|arm|leg|hand|foot|thigh|watch|empatica|actigraph|oh1|verity)"
@@ -93,7 +93,7 @@ def mark_posture(study: Study, posture: str, start_s: float, end_s: float) -> Ed
         except UserError:
             values["left"] = ""  # that mark contradicts this one
     elif not settings.supine:
-        raise UserError("Mark a time that is supine first.")
+        raise UserError(SUPINE_FIRST)
     else:
         values = {"left": direction_text(reading * (1 if posture == "left" else -1))}
     text = f"Take the posture at {clock_text(study, (start_s + end_s) / 2)} as {posture}"
@@ -105,7 +105,7 @@ def swap_sides(study: Study) -> Edit:
     settings, signals = POSTURE.of(study), trunk(study)
     supine = direction(settings.supine)
     if supine is None or signals is None:
-        raise UserError("Mark a time that is supine first.")
+        raise UserError(SUPINE_FIRST)
     left = left_side(signals.up, supine, direction(settings.left))
     return Edit("Swap left and right", [POSTURE.change(study, {"left": direction_text(-left)})])
 
@@ -113,7 +113,7 @@ def swap_sides(study: Study) -> Edit:
 def _reading(study: Study, start_s: float, end_s: float) -> Floats:
     found = sensor(study)
     if found is None:
-        raise UserError(NO_SENSOR)
+        raise UserError("No recording has a three-axis accelerometer on the trunk.")
     middle_s = float(study.clock(found.recording_id).to_own((start_s + end_s) / 2))
     reach_s = min(max((end_s - start_s) / 2, _MARK_REACH_S), 60)
     samples = np.column_stack(
