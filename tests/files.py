@@ -140,3 +140,10 @@ BEAT_LISTS = {
     "rr.txt": lines(np.diff(BEAT_TIMES_S).round(2)),
     "rr_ms.csv": "RR (ms)\n" + lines(round(rr_s * 1000) for rr_s in np.diff(BEAT_TIMES_S)),
 }
+ANSWER_ROWS = [
+    "person,bed_time,latency_min,rise_time,sleep_h,not_asleep_in_30,waking,breathing,"
+    "cough_or_snore,heat,bad_dreams,pain,staying_awake,enthusiasm,sleeps_1,sleeps_21,sleeps_total",
+    "A,,,,,,,,,,,,,,,2,",
+    "B,23:30,45,07:00,5.5,2,2,0,1,0,0,0,1,0,tea with Ada,3,41",
+    "C,22:45,10,06:30,7.25,0,1,0,NA,0,0,0,0,0,,,",
+]

@@ -20,7 +20,7 @@ from core.demo.files import write_demo
 from core.errors import UserError
 from core.formats.registry import UnforeseenDamageError, readers
 from core.formats.source import Source
-from tests.files import BEAT_LISTS, HYPNOGRAMS, SCORINGS, edf_bytes, lines, opened
+from tests.files import ANSWER_ROWS, BEAT_LISTS, HYPNOGRAMS, SCORINGS, edf_bytes, lines, opened
 
 SLOWEST_S = 10  # of CPU, for a file of at most _SEED_BYTES
 _SEED_BYTES = 40_000
@@ -147,6 +147,7 @@ def _write_samples(folder):
         (folder / name).write_bytes(text.encode())
     for name, header in zip(_OPTIONS, ["a,b\n", "ECG,Flow\n"], strict=True):
         (folder / name).write_text(header + lines(f"{n / 100},{n % 7}" for n in range(300)))
+    (folder / "answers.csv").write_text(lines(ANSWER_ROWS[::2]))
     notes = [(0, 30, "Sleep stage W"), (9, 1.5, "Apnea@@Flow")]
     signals = {"ECG": np.ones((4, 100)), "SpO2": np.ones((4, 1))}
     (folder / "gaps.edf").write_bytes(edf_bytes(signals, onsets_s=[0, 1, 9, 10], notes=notes))

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.analysis.steps.motility import epoch_activity
 from core.analysis.steps.posture import postures
-from core.analysis.steps.trunk import POSTURE, sensor
+from core.analysis.steps.trunk import marks, sensor
 from core.arrays import Spans
 from core.dsp.pyramid import Series
 from core.study import EPOCH_S, Study, derived
@@ -27,5 +27,5 @@ def trunk_view(study: Study) -> TrunkView | None:
     activity = epoch_activity(study)
     times_s = (np.arange(len(activity))[:, None] * EPOCH_S + [0, EPOCH_S - 1e-3]).ravel()
     return TrunkView(
-        held, Series(times_s, activity.repeat(2)), has_sensor and not POSTURE.of(study).supine
+        held, Series(times_s, activity.repeat(2)), has_sensor and not (held or marks(study).supine)
     )

@@ -31,6 +31,9 @@ class MotilitySettings:
 class PostureSettings:
     supine: str = setting("", "The accelerometer's reading when supine", _DIRECTION)
     left: str = setting("", "Its reading on the left side", _DIRECTION)
+    marked_on: str = setting(
+        "", "The recording that those are of", "Its ID. Empty takes them for any sensor."
+    )
     supine_within_deg: float = setting(45.0, "Supine or prone within (°)", low=15, high=75)
     upright_from_deg: float = setting(60.0, "Upright from (°)", low=20, high=85)
     shortest_s: float = setting(5.0, "Shortest posture (s)", low=1, high=300)

@@ -1,6 +1,6 @@
 """A questionnaire's answers, with its score as they are typed."""
 
-from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
 from core.analysis.figure_names import figures
 from core.errors import UserError
@@ -19,19 +19,20 @@ class QuestionnaireDialog(FormDialog):
         self.score = label()
         self.score.setAccessibleName("Score")
         self.score.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
-        halves, columns = (QFormLayout(), QFormLayout()), QHBoxLayout()
-        columns.setSpacing(24)
-        for half in halves:
-            columns.addLayout(half, 1)
-        self.form.addRow(columns)
-        self.form.addRow(self.score)
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(12)
+        self.column.insertLayout(1, grid)
+        self.column.insertWidget(2, self.score)
         last: QWidget = self
         for place, item in enumerate(form.items):
             field = self.fields[item.key] = self._field(item, answers.get(item.key))
             field.setAccessibleName(item.label)
-            halves[2 * place >= len(form.items)].addRow(label(item.label, wrap=False), field)
+            half, row = divmod(place, (len(form.items) + 1) // 2)
+            grid.addWidget(label(item.label, wrap=False), row, 2 * half)
+            grid.addWidget(field, row, 2 * half + 1)
             self.setTabOrder(last, field)
             last = field
+        self.setMinimumWidth(max(grid.sizeHint().width() + 30, 600))
         self.fields[form.items[0].key].setFocus()
         self._show_score()
 

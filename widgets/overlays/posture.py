@@ -4,9 +4,11 @@ import numpy as np
 
 from core.analysis.motility_views import TrunkView, trunk_view
 from core.analysis.steps.trunk import mark_posture
+from core.arrays import Spans
 from core.dsp import spans
 from widgets import theme
 from widgets.plot.canvas import Canvas
+from widgets.plot.frame import time_labels
 from widgets.plot.gestures import Point
 from widgets.plot.layer import Overlay
 
@@ -17,7 +19,7 @@ COLOURS = {
     "prone": theme.PURPLE,
     "upright": theme.ORANGE,
 }
-INVITATION = "For postures, click here at a time when the sleeper is supine"
+INVITATION = "for postures, click the grey strip at a supine time"
 LEAST_TOP = 10.0
 
 
@@ -34,19 +36,15 @@ class Posture(Overlay):
         self._draw_activity(canvas, self._shown)
         top = canvas.bottom - self.pane.fontMetrics().height()
         share = (top - canvas.top) / canvas.height
-        if self._shown.wants_supine and not self._shown.postures:
+        if self._shown.wants_supine:
             canvas.boxes(canvas.left, top, canvas.width, canvas.bottom - top, theme.GRID())
-            self._write(canvas, canvas.left, canvas.right, top, INVITATION)
+            canvas.legend.append((INVITATION, theme.MUTED()))
         for posture, stretches in self._shown.postures.items():
             canvas.bands(stretches, COLOURS.get(posture, theme.GREY)(0.35), share)
-            edges = canvas.x(stretches).clip(canvas.left, canvas.right)
-            room = self.pane.fontMetrics().horizontalAdvance(posture) + 6
-            for left, right in edges[edges[:, 1] - edges[:, 0] > room]:
-                self._write(canvas, left, right, top, posture)
+            self._name(canvas, posture, stretches)
 
     def click(self, at: Point) -> bool:
-        invited = self._shown and self._shown.wants_supine and not self._shown.postures
-        if not (invited and self._in_strip(at)):
+        if not (self._shown and self._shown.wants_supine and self._in_strip(at)):
             return False
         self.session.edit(mark_posture, "supine", at.time_s, at.time_s)
         return True
@@ -74,8 +72,17 @@ class Posture(Overlay):
     def _in_strip(self, at: Point) -> bool:
         return at.y >= at.axes.bottom - self.pane.fontMetrics().height()
 
-    def _write(self, canvas: Canvas, left: float, right: float, top: float, text: str) -> None:
+    def _name(self, canvas: Canvas, posture: str, stretches: Spans) -> None:
+        """Once in each stretch, in the widest room that the times leave."""
         metrics = self.pane.fontMetrics()
+        width = metrics.horizontalAdvance(posture)
+        times = time_labels(self.pane, canvas)
+        taken = spans.merge([(x, x + metrics.horizontalAdvance(text) + 8) for x, text in times])
+        edges = canvas.x(stretches).clip(canvas.left, canvas.right)
         canvas.painter.setPen(theme.TEXT())
-        x = (left + right - metrics.horizontalAdvance(text)) / 2
-        canvas.painter.drawText(round(x), round(top + metrics.ascent()), text)
+        for left, right in edges[edges[:, 1] - edges[:, 0] > width]:
+            free = spans.complement(taken, left, right).tolist()
+            left, right = max(free, key=lambda room: round(room[1] - room[0], -1), default=(0, 0))
+            if right - left > width + 4:
+                x, y = (left + right - width) / 2, canvas.bottom - metrics.descent() - 1
+                canvas.painter.drawText(round(x), round(y), posture)

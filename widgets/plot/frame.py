@@ -41,19 +41,21 @@ def draw_grid(pane: "Pane", canvas: Canvas) -> None:
         canvas.verticals(epochs * EPOCH_S, theme.BORDER())
 
 
+def time_labels(pane: "Pane", canvas: Canvas) -> list[tuple[float, str]]:
+    """The times along the bottom of a pane with its own axis, each after its pixel."""
+    if not (has_own_axis(pane, canvas) and pane.labels_times(canvas)):
+        return []
+    ticks = time_ticks(pane.study, canvas.start_s, canvas.end_s, 130 * canvas.pixel_s)
+    placed = ((float(canvas.x(time_s)), text) for time_s, text in ticks)
+    return [(x, text) for x, text in placed if x < canvas.right - 56]
+
+
 def draw_labels(pane: "Pane", canvas: Canvas) -> None:
     painter = canvas.painter
     line = painter.fontMetrics().height()
-    if has_own_axis(pane, canvas) and pane.labels_times(canvas):
-        for time_s, text in time_ticks(
-            pane.study, canvas.start_s, canvas.end_s, 130 * canvas.pixel_s
-        ):
-            x = float(canvas.x(time_s))
-            if x < canvas.right - 56:
-                canvas.segments(
-                    x, canvas.bottom - line, x, canvas.bottom, theme.MUTED(), smooth=False
-                )
-                canvas.text(x + 1, canvas.bottom - line, text, theme.MUTED())
+    for x, text in time_labels(pane, canvas):
+        canvas.segments(x, canvas.bottom - line, x, canvas.bottom, theme.MUTED(), smooth=False)
+        canvas.text(x + 1, canvas.bottom - line, text, theme.MUTED())
     for x in (canvas.left, canvas.right):
         painter.fillRect(QRectF(x, canvas.top, 1, canvas.height), theme.BORDER())
 

@@ -10,7 +10,7 @@ import numpy as np
 from core.analysis.detectors import Detection, Merge, detector
 from core.analysis.outputs import Columns, columns, notices, summary_section
 from core.analysis.steps.posture import postures
-from core.analysis.steps.trunk import MOTILITY, POSTURE, accelerations, sensor, trunk
+from core.analysis.steps.trunk import MOTILITY, accelerations, marks, sensor, trunk
 from core.arrays import Floats
 from core.dsp import spans
 from core.motion.activity import Moments, activity_index, moments, tilt_deg
@@ -119,7 +119,7 @@ def posture_summary(study: Study) -> dict[str, object]:
 def motility_columns(study: Study) -> Columns:
     edges_s, held = _epoch_edges_s(study), postures(study)
     times_s = [spans.covered(stretches, edges_s[:-1], edges_s[1:]) for stretches in held.values()]
-    longest = np.argmax([np.zeros(study.epoch_count), *times_s], axis=0)
+    longest = np.argmax([np.ones(study.epoch_count), *times_s], axis=0)  # a second at least
     return {
         "posture": np.array(["", *held], object)[longest],
         "activity_index": epoch_activity(study),
@@ -128,7 +128,7 @@ def motility_columns(study: Study) -> Columns:
 
 @notices
 def motility_notices(study: Study) -> Iterator[str]:
-    found, signals, settings = sensor(study), trunk(study), POSTURE.of(study)
+    found, signals, settings = sensor(study), trunk(study), marks(study)
     if not (found and signals):
         return
     name = study.recording(found.recording_id).name

@@ -73,10 +73,18 @@ def trunk(study: Study) -> Trunk | None:
     return from_axes(accelerations(found), gyro, field, MOTILITY.of(study).low_pass_hz)
 
 
+def marks(study: Study) -> PostureSettings:
+    """The settings, without readings that were marked on another sensor."""
+    settings, found = POSTURE.of(study), sensor(study)
+    if found and settings.marked_on not in ("", found.recording_id):
+        return replace(settings, supine="", left="")
+    return settings
+
+
 @derived
 def sensor_postures(study: Study) -> dict[str, Spans]:
     """In study time. Empty until somebody has said which reading is supine."""
-    settings, found = POSTURE.of(study), sensor(study)
+    settings, found = marks(study), sensor(study)
     if not (settings.supine and found and (signals := trunk(study))):
         return {}
     clock = study.clock(found.recording_id)
@@ -85,9 +93,16 @@ def sensor_postures(study: Study) -> dict[str, Spans]:
 
 def mark_posture(study: Study, posture: str, start_s: float, end_s: float) -> Edit:
     """Say that the sleeper lay supine, left or right at a time. It reads only that stretch."""
-    reading, settings = _reading(study, start_s, end_s), POSTURE.of(study)
+    found, settings = sensor(study), marks(study)
+    if found is None:
+        raise UserError("No recording has a three-axis accelerometer on the trunk.")
+    reading = _reading(study, found, start_s, end_s)
     if posture == "supine":
-        values = {"supine": direction_text(reading)}
+        values = {
+            "supine": direction_text(reading),
+            "left": settings.left,
+            "marked_on": found.recording_id,
+        }
         try:
             replace(settings, supine=values["supine"])
         except UserError:
@@ -102,7 +117,7 @@ def mark_posture(study: Study, posture: str, start_s: float, end_s: float) -> Ed
 
 def swap_sides(study: Study) -> Edit:
     """Slow, unless `trunk` is known already."""
-    settings, signals = POSTURE.of(study), trunk(study)
+    settings, signals = marks(study), trunk(study)
     supine = direction(settings.supine)
     if supine is None or signals is None:
         raise UserError(SUPINE_FIRST)
@@ -110,10 +125,7 @@ def swap_sides(study: Study) -> Edit:
     return Edit("Swap left and right", [POSTURE.change(study, {"left": direction_text(-left)})])
 
 
-def _reading(study: Study, start_s: float, end_s: float) -> Floats:
-    found = sensor(study)
-    if found is None:
-        raise UserError("No recording has a three-axis accelerometer on the trunk.")
+def _reading(study: Study, found: Sensor, start_s: float, end_s: float) -> Floats:
     middle_s = float(study.clock(found.recording_id).to_own((start_s + end_s) / 2))
     reach_s = min(max((end_s - start_s) / 2, _MARK_REACH_S), 60)
     samples = np.column_stack(
