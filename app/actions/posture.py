@@ -5,6 +5,7 @@ from functools import partial
 from app.action import action
 from app.window import Window
 from core.analysis.steps.trunk import MOTILITY, POSTURE, SUPINE_FIRST, mark_posture, swap_sides
+from core.study import Edit
 from widgets.dialogs.settings import ask_for_settings
 from widgets.session import Session
 from widgets.targets import target_time_s
@@ -43,7 +44,11 @@ def mark_right(window: Window) -> None:
 @action("Devices", "Swap left and right", 63, unless=_needs_supine)
 def swap_left_and_right(window: Window) -> None:
     session = window.session
-    session.jobs.run("Swapping the sides", partial(swap_sides, session.study), session.commit)
+
+    def use(edit: Edit) -> None:
+        session.commit(edit)
+
+    session.jobs.run("Swapping the sides", partial(swap_sides, session.study), use)
 
 
 @action("Devices", "Turn and posture settings…", 64, on=_ON, unless=_needs_sensor)

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -61,7 +62,7 @@ def respondents(source: Source) -> list[Respondent]:
         body = [
             (line, row)
             for line, row in enumerate(rows[header + 1 :], header + 2)
-            if row and row != names and not is_comment(row[0])
+            if key("".join(row)) and row != names and not is_comment(row[0])
         ]
     if not body:
         raise source.error("It names the items, but holds no answers.")
@@ -101,7 +102,7 @@ def _rows(source: Source) -> Rows:
     return list(split_lines(map(_quoted_row, (table.names, *cells)), ","))
 
 
-def _quoted_row(cells: list[str] | tuple[str, ...]) -> str:
+def _quoted_row(cells: Sequence[str]) -> str:
     return ",".join('"' + cell.replace('"', '""') + '"' for cell in cells)
 
 
@@ -137,7 +138,7 @@ def _item(name: str) -> tuple[Questionnaire, Item] | None:
 @cache
 def _names() -> dict[str, tuple[Questionnaire, Item]]:
     """A number, or a word as plain as `total`, needs its questionnaire's name before it."""
-    names = {}
+    names: dict[str, tuple[Questionnaire, Item]] = {}
     for form in QUESTIONNAIRES.values():
         for item in form.items:
             for name in map(key, (item.key, item.label, *item.aliases)):

@@ -67,8 +67,8 @@ class Role(NamedTuple):
 
 def unit_in(name: str) -> str:
     """`uV` in `ECG [uV]` or `ecg_uV`."""
-    found = re.search(r"(?<!/)[\[(]([^\])]*)[\])]|[_ ]([muµ]?[vV]|m?g|bpm|dps)$", name)
-    return (found[1] or found[2] or "").strip() if found else ""
+    found = re.search(r"(?<!/)(?:\[([^\]]*)\]|\(([^)]*)\))|[_ ]([muµ]?[vV]|m?g|bpm|dps)$", name)
+    return (found[1] or found[2] or found[3] or "").strip() if found else ""
 
 
 def column_label(table: Table, column: int) -> str:

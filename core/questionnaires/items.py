@@ -10,7 +10,7 @@ from core.errors import UserError
 Answer = float | str  # a time of day is HH:MM
 Answers = Mapping[str, Answer]  # by key; an item without an answer is absent
 
-_NUMBER = re.compile(r"[-+]?\d{1,9}([.,]\d+)?")
+_NUMBER = re.compile(r"[-+]?\d{1,9}([.,]\d+)?(e[-+]?0?\d)?")
 _CLOCK = re.compile(
     r"(?:[-\d/.]{8,10}[t ])?(\d\d?)(?:[:h]?([0-5]\d)(?::\d\d(?:\.\d+)?)?)? ?(?:([ap])\.?m\.?)?"
 )
@@ -31,6 +31,7 @@ class Item:
         text = " ".join(given.lower().split())
         if self.kind == "free":
             return given.strip() if (number := _number(text)) is None else number
+        found: Answer | None
         if self.kind == "clock":
             found, wanted = _clock(text), "a time such as 23:30"
         elif self.kind == "choice":

@@ -142,6 +142,6 @@ def motility_notices(study: Study) -> Iterator[str]:
         )
     elif not postures(study):
         yield (
-            f"{name} is taken to be worn on the trunk. For postures, mark a time as supine "
-            "(This is supine, or --set posture.supine=z)."
+            f"{name} is taken to be worn on the trunk (motility.worn_on). For postures, mark a "
+            "time as supine (This is supine, or --set posture.supine=z)."
         )

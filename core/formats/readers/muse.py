@@ -10,7 +10,7 @@ from core.formats.column_roles import UNIX_S
 from core.formats.registry import Reader
 from core.formats.source import Source
 from core.formats.tables.numbers import parse_number
-from core.formats.tables.plain_numbers import number_columns
+from core.formats.tables.plain_numbers import number_columns, signal_columns
 from core.study import Contents
 
 _FORMAT = "221e MuSe"
@@ -24,11 +24,11 @@ def accepts(source: Source) -> bool:
 
 def read(source: Source) -> Contents:
     table = source.table
-    others = [i for i, name in enumerate(table.keys) if name not in _BOOKKEEPING]
-    if not others:
-        raise source.error("It has times, but no signal.")
+    others = signal_columns(source, (i for i, k in enumerate(table.keys) if k not in _BOOKKEEPING))
     columns = iter(number_columns(source, table.keys.index("timestamp"), others))
     stamps_s = next(columns)
+    if np.any(stamps_s > 1000 * UNIX_S[0]):
+        stamps_s = stamps_s / 1000  # they are milliseconds
     timing = streams.measured(source, stamps_s)
     if (wavering := timing.positions) is not None and (
         np.abs(wavering - np.arange(len(wavering))).max() < timing.rate_hz / 2

@@ -11,12 +11,12 @@ from core.formats.column_roles import UNIX_S
 from core.formats.kinds import guess_kind
 from core.formats.registry import Reader
 from core.formats.source import Source
-from core.formats.tables.plain_numbers import number_columns
+from core.formats.tables.plain_numbers import number_columns, signal_columns
 from core.formats.text import key
 from core.study import Channel, Contents
 
 _FORMAT = "Shimmer Consensys"
-_STAMP = re.compile(r"(?i)(.*?)(system.)?timestamp\w*?[_ ](un)?cal\b.*")
+_STAMP = re.compile(r"(?i)(.*?)(system.)?timestamp[\w ]*?[_ ](un)?cal\b.*")
 _NAME = re.compile(r"(?i)(.*?)(?:[_ ]((?:un)?cal))?(?: \[(.*)\])?")
 _UNITS = {"ms2": "m/s²", "nounits": "counts"}
 _USUAL_UNITS = {"accel": "m/s²", "gyro": "deg/s", "mag": "local_flux"}
@@ -36,9 +36,7 @@ def read(source: Source) -> Contents:
     )
     if stamps[stamp][3]:
         raise source.error("Its times are raw ticks. Export it again with Unix time stamps.")
-    others = [i for i, name in enumerate(table.names) if name and i not in stamps]
-    if not others:
-        raise source.error("It has times, but no signal. Export it again with its sensors.")
+    others = signal_columns(source, (i for i, n in enumerate(table.names) if n and i not in stamps))
     start = None
     if ":" in table.sample[0][stamp]:
         times = table.times(stamp)

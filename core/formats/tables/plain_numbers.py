@@ -8,13 +8,28 @@ import numpy as np
 from core import progress
 from core.arrays import Floats
 from core.formats import limits
+from core.formats.column_roles import sample_numbers
 from core.formats.source import Source
 from core.formats.tables.delimited import LARGE_BYTES
 from core.formats.tables.layout import find_separator, split_lines
 from core.formats.tables.numbers import LARGEST
+from core.formats.text import quoted
 
 _BLOCK_BYTES = 2**22
 _MOST_NUMBERS = 10**9
+
+
+def signal_columns(source: Source, candidates: Iterable[int]) -> list[int]:
+    """Those that hold numbers, or nothing at first. A column of remarks is named and left out."""
+    table, found = source.table, []
+    for column in candidates:
+        if sample_numbers(table, column) is not None or not any(r[column] for r in table.sample):
+            found.append(column)
+        else:
+            source.warn(f"Column {quoted(table.names[column])} holds no numbers, and was left out.")
+    if not found:
+        raise source.error("It has times, but no signal. Export it again with its sensors.")
+    return found
 
 
 def number_columns(source: Source, exact: int, others: Sequence[int]) -> Iterable[Floats]:

@@ -119,6 +119,12 @@ def test_a_word_among_the_numbers_is_named(read):
         read("\r\n".join(rows))
 
 
+def test_a_column_of_remarks_is_left_out(read):
+    first, names, *rows = TEXT.split("\r\n")[:-1]
+    found = read("\n".join([first, f"{names}Remarks", *(f"{row}checked" for row in rows)]))
+    assert len(found.channels) == 9 and "holds no numbers" in found.warnings[0]
+
+
 def test_formatted_times_are_the_local_clock(read):
     head, body = TEXT.split("\r\n")[:3], TEXT.split("\r\n")[3:-1]
     head[1] = head[1].replace("Timestamp_Unix", "Timestamp_FormattedUnix")
