@@ -108,7 +108,7 @@ class BeatMarks(Overlay):
             if not rows.any():
                 continue
             colour = theme.SECOND_DEVICE if label == "normal" and not first else colour
-            canvas.dots(time_s[rows], values[rows], colour(), 7)
+            canvas.dots(time_s[rows], values[rows], colour(), 7 if canvas.pixel_s < 0.07 else 4)
             if (
                 label != "normal" and first and len(beats) * 14 < canvas.width
             ):  # not by colour alone

@@ -8,6 +8,7 @@ from PySide6.QtCore import QRectF, Qt
 from core.analysis.scoring_views import stage_spans
 from core.study import EPOCH_S, Study
 from widgets import theme
+from widgets.layouts import EVERY_LAYOUT
 from widgets.plot.canvas import Canvas
 from widgets.plot.gestures import Point
 from widgets.plot.pane import Offer, Pane
@@ -24,7 +25,7 @@ class HypnogramPane(Pane):
 
     @classmethod
     def offers(cls, study: Study) -> Iterator[Offer]:
-        yield Offer("hypnogram", "Hypnogram")
+        yield Offer("hypnogram", "Hypnogram", EVERY_LAYOUT - {"beats", "poles"})
 
     def title(self) -> str:
         name = self.view.options.hypnogram or self.study.hypnogram_of_record

@@ -64,7 +64,9 @@ class RespirationPane(SignalPane):
             return
         shown = found.on_trace.between(canvas.start_s, canvas.end_s)
         if shown.stop - shown.start < canvas.width / 5:
-            canvas.series(found.on_trace, theme.HEART(), dots=5, joined=False)
+            canvas.series(
+                found.on_trace, theme.HEART(), dots=5 if canvas.pixel_s < 0.07 else 3, joined=False
+            )
             canvas.legend.append(("• respirogram", theme.HEART()))
 
 

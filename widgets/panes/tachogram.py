@@ -7,6 +7,7 @@ import numpy as np
 from core.analysis.beat_views import Tachogram, tachogram
 from core.study import Study
 from widgets import theme
+from widgets.layouts import EVERY_LAYOUT
 from widgets.plot.canvas import Canvas
 from widgets.plot.gestures import Point
 from widgets.plot.pane import Offer, Pane
@@ -27,9 +28,11 @@ class TachogramPane(Pane):
 
     @classmethod
     def offers(cls, study: Study) -> Iterator[Offer]:
+        # Scoring needs the room for airflow, where there is any.
+        layouts = EVERY_LAYOUT - {"scoring"} if study.channels("resp") else EVERY_LAYOUT
         for place, id in enumerate(study.beat_recordings()):
             title = f"Tachogram, {study.recording(id).name}" if place else "Tachogram"
-            yield Offer(f"tachogram/{place}", title, recording_id=id, companion=place > 0)
+            yield Offer(f"tachogram/{place}", title, layouts, id, companion=place > 0)
 
     @property
     def recording_ids(self) -> list[str]:

@@ -109,7 +109,9 @@ class Pane(QWidget, Layer):
         view, (first_s, last_s) = self.view, self.view.extent
         span_s = min(max(view.span_s, self.least_span_s), last_s - first_s)
         start_s = min(max(view.centre_s - span_s / 2, first_s), last_s - span_s)
-        return (start_s, start_s + span_s) if span_s > view.span_s else (view.start_s, view.end_s)
+        # A span just longer than the page would look like the page, and mislead.
+        own = span_s > view.span_s and self.least_span_s >= 3 * view.span_s
+        return (start_s, start_s + span_s) if own else (view.start_s, view.end_s)
 
     def labels_times(self, canvas: Canvas) -> bool:
         """Whether a span longer than the page gets its own clock times."""

@@ -40,7 +40,7 @@ class BreathStrip(Layer):
         if len(stretches(study, self._id, "heard_s")):
             for find, colour, from_top in (
                 (pauses, theme.event_colour("pause")(0.75), top),
-                (snores, theme.PURPLE(), (top + 1) / 2),
+                (snores, theme.event_colour("snore")(), (top + 1) / 2),
             ):
                 found = self._pane.results.get(find)
                 if found is not None:
@@ -48,7 +48,7 @@ class BreathStrip(Layer):
         canvas.legend += [("breath", theme.BREATH()), ("pause", theme.event_colour("pause")())]
         found = self._pane.results.get(snores)
         if found is not None and len(found):
-            canvas.legend.append(("snore", theme.PURPLE()))
+            canvas.legend.append(("snore", theme.event_colour("snore")()))
 
     def drag(self, at: Point) -> Drag | None:
         if not _in_strip(at) or at.control:
