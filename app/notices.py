@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 
 from app.demo_night import WEARABLE
 from core.analysis.steps.detection import detection_notices
+from core.study.scorings import working_name
 from widgets.notice_bar import Notice
+from widgets.session import Session
 
 if TYPE_CHECKING:
     from app.window import Window
@@ -18,6 +20,7 @@ def study_notices(window: "Window") -> list[Notice]:
     notices = []
     if problem := document.journal_problem:
         notices.append(Notice(problem, "Save as…", window.saving.save_as))
+    notices += _scoring_notices(session)
     for recording in study.recordings:
         if recording.missing:
             text = f"The signals of {recording.name} cannot be read. Your work is whole."
@@ -44,6 +47,15 @@ def study_notices(window: "Window") -> list[Notice]:
             else:
                 notices.append(Notice(f"{recording.name}: {warning}"))
     return [*notices, *map(Notice, detection_notices(study))]
+
+
+def _scoring_notices(session: Session) -> list[Notice]:
+    name = working_name(session.study)
+    if session.study.blind:
+        text = f"You are scoring '{name}' blind: other scorings and suggestions are hidden."
+        return [Notice(text, "Finish…", session.actions["score_blind"].trigger)]
+    text = f"The window shows the scoring '{name}'. Exports and the report use that of record."
+    return [Notice(text, "Make it that", session.actions["make_of_record"].trigger)] if name else []
 
 
 def _simulated(window: "Window") -> Notice:

@@ -197,7 +197,7 @@ class Opening:
         if not read.edit.apply(Study()).value("simulated"):
             preferences.put("folder", str(request.paths[0].parent))
         if request.adding:
-            self._window.session.commit(read.edit)
+            self._window.session.edit(lambda _: read.edit)
         else:
             self._replace_study(
                 lambda: self._window.show_document(Document(read.edit.apply(Study())))

@@ -31,7 +31,7 @@ class Saving:
         """Whether the user has agreed to drop the unsaved work as it is now."""
         if self._given_up is None:
             return False
-        then, now = self._given_up[0], self._window.session.study
+        then, now = self._given_up[0], self._window.session.document.study
         return then.cache is now.cache and all(
             entry.automatic for entry in now.log[self._given_up[1] :]
         )
@@ -124,7 +124,7 @@ class Saving:
         if answer == _Button.Save:
             self.save(then=again)
         elif answer == _Button.Discard:
-            study = self._window.session.study
+            study = self._window.session.document.study
             self._given_up = study, len(study.log)
             again()
 

@@ -42,6 +42,7 @@ class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.has_study = False
+        self._built_blind = False
         self._dismissed: set[str] = set()
         remembered = preferences.get("layout")
         self.layout_name: str = remembered if remembered in LAYOUTS else next(iter(LAYOUTS))
@@ -77,6 +78,7 @@ class Window(QMainWindow):
         self.has_study, self._dismissed, self.jobs.alone = True, set(), False
         session.jobs.failed.connect(self.show_error)
         session.changed.connect(self.refresh)
+        session.changed.connect(self._follow_blindness, Qt.ConnectionType.QueuedConnection)
         view = session.view
         for signal in (view.selection_changed, view.picked_changed, view.options_changed):
             signal.connect(self.menus.refresh)
@@ -91,6 +93,7 @@ class Window(QMainWindow):
         """Build everything that shows the study or the theme anew."""
         if self.has_study:
             self.session.settling.emit()
+            self._built_blind = self.session.study.blind
         self.docking.empty()
         centre = self._workspace() if self.has_study else self._welcome()
         self.setCentralWidget(centre)
@@ -157,6 +160,11 @@ class Window(QMainWindow):
         self._close_study()
         self.jobs.close()
         preferences.flush()
+
+    def _follow_blindness(self) -> None:
+        """A dock in the background still holds what it last showed."""
+        if self.has_study and self.session.study.blind != self._built_blind:
+            self.rebuild()
 
     def _close_study(self) -> None:
         if self.has_study:

@@ -42,14 +42,14 @@ class Detecting(QObject):
         if self._running:
             return
         self._running = True
-        study, skip = self._session.study, set(self.stopped)
+        study, skip = self._session.document.study, set(self.stopped)
         found: list[Detection | None] = [None]
 
         def ended() -> None:
             if found[-1]:
                 self._run(found[-1], study)
             else:
-                self._go_on(again=self._session.study is not study)
+                self._go_on(again=self._session.document.study is not study)
 
         jobs = self._session.jobs
         jobs.run(
@@ -60,12 +60,12 @@ class Detecting(QObject):
         merges: list[Merge] = []
 
         def ended() -> None:
-            now = self._session.study
+            now = self._session.document.study
             merged = False
             try:
                 # Findings in a recording that has since been taken out have nowhere to go.
                 if merges and set(study.value("recordings")) <= set(now.value("recordings", ())):
-                    self._session.commit(detection.edit(now, merges[0]))
+                    self._session.commit_whole(detection.edit(now, merges[0]))
                 merged = bool(merges)
             finally:
                 if not merged:

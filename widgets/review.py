@@ -55,6 +55,7 @@ class Review(QObject):
     """Which queue has the keys: the one the user chose, or else the first with items left."""
 
     changed = Signal()
+    chosen = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -75,4 +76,5 @@ class Review(QObject):
     def choose(self, queue: ReviewQueue | None) -> None:
         if queue is not self._chosen:
             self._chosen = queue
+            self.chosen.emit()
             self.changed.emit()

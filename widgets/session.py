@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from core.errors import UserError
 from core.storage.document import Document
 from core.study import EPOCH_S, Edit, Study
+from core.study.scorings import as_worked_on, for_whole_study
 from widgets.detecting import Detecting
 from widgets.jobs import Jobs
 from widgets.view import View
@@ -28,6 +29,7 @@ class Session(QObject):
     def __init__(self, document: Document, window: QWidget, actions: Mapping[str, QAction]) -> None:
         super().__init__(window)
         self.document = document
+        self._whole, self._seen = document.study, as_worked_on(document.study)
         self.window = window  # the parent for dialogs
         self.actions = actions  # by the name of their function, for buttons and context menus
         self.view = View(self)
@@ -38,7 +40,12 @@ class Session(QObject):
 
     @property
     def study(self) -> Study:
-        return self.document.study
+        """With the scoring that is worked on in the place of that of record. Whatever leaves the
+        window, such as an export, is made from `document.study`."""
+        whole = self.document.study
+        if whole is not self._whole:
+            self._whole, self._seen = whole, as_worked_on(whole)
+        return self._seen
 
     @property
     def busy(self) -> bool:
@@ -54,6 +61,19 @@ class Session(QObject):
 
     def commit(self, edit: Edit) -> bool:
         """Returns whether the study changed."""
+        return self.commit_whole(for_whole_study(self.document.study, edit))
+
+    def edit_whole(self, make: Callable[..., Edit], *args: Any) -> bool:
+        """As `edit`, for what concerns all the scorings."""
+        self.settling.emit()
+        try:
+            return self.commit_whole(make(self.document.study, *args))
+        except UserError as error:
+            self.message.emit(str(error))
+            return False
+
+    def commit_whole(self, edit: Edit) -> bool:
+        """As `commit`, for an edit that was made from `document.study`."""
         changed = self.document.commit(edit)
         if changed:
             self._announce("" if edit.automatic and not edit.undo_keys else edit.description)

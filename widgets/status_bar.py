@@ -74,7 +74,7 @@ class StatusBar(QStatusBar):
             self.saved.clear()
             return
         study, view, document = self._session.study, self._session.view, self._session.document
-        stages, text = study.stages(view.options.hypnogram), clock_text(study, view.cursor_s, 2)
+        stages, text = study.stages(), clock_text(study, view.cursor_s, 2)
         if 0 <= view.epoch < len(stages):
             text += f"  ·  epoch {view.epoch + 1} of {len(stages)}: {stages[view.epoch]}"
         self.position.setText(f" {text}")

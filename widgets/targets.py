@@ -7,6 +7,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.errors import UserError
 from core.study import EPOCH_S
+from core.study.scorings import WHILE_BLIND
 from widgets.session import Session
 
 REACH_S = 0.15
@@ -63,6 +64,10 @@ def target_epochs(session: Session) -> Ints:
 
 def needs_selection(session: Session) -> str:
     return "" if session.view.selection else "Select a stretch first: drag on a pane."
+
+
+def needs_sight(session: Session) -> str:
+    return WHILE_BLIND if session.study.blind else ""
 
 
 def needs_beats(session: Session) -> str:

@@ -20,7 +20,6 @@ class Picked:
     recording_id: str = ""
     beats_s: Floats = field(default_factory=lambda: np.empty(0))  # in that recording's own time
     event_ids: tuple[int, ...] = ()
-    event_set: str | None = None
 
 
 @dataclass
@@ -32,8 +31,6 @@ class Options:
     overlay_devices: bool = True  # a second device on the first one's pane, not under it
     hidden_event_types: frozenset[str] = frozenset()
     drawn_event: tuple[str, str] = ("apnea", "")  # the type and subtype that Ctrl+drag draws
-    hypnogram: str | None = None  # the one that is shown and scored; None for that of record
-    event_set: str | None = None
 
 
 class View(QObject):
@@ -140,8 +137,8 @@ class View(QObject):
     def pick_beats(self, recording_id: str, own_times_s: ArrayLike) -> None:
         self._pick(Picked(recording_id, np.unique(np.asarray(own_times_s, float))))
 
-    def pick_events(self, ids: ArrayLike, event_set: str | None = None) -> None:
-        self._pick(Picked(event_ids=tuple(np.atleast_1d(ids).tolist()), event_set=event_set))
+    def pick_events(self, ids: ArrayLike) -> None:
+        self._pick(Picked(event_ids=tuple(np.atleast_1d(ids).tolist())))
 
     def pick_nothing(self) -> None:
         if len(self.picked.beats_s) or self.picked.event_ids:

@@ -6,12 +6,14 @@ from core.errors import UserError
 from core.study.beat_edits import delete_beats
 from core.study.edits import set_patient
 from core.study.event_edits import delete_events
+from core.study.scorings import starts_blind
 from widgets import preferences
 from widgets.dialogs.line import LineDialog
 from widgets.dialogs.patient import PatientDialog
 from widgets.dialogs.settings import ask_for_settings
 from widgets.review import Review
-from widgets.targets import target_beats
+from widgets.targets import needs_sight, target_beats
+from widgets.text import confirm
 
 EDITABLE = (
     "ecg",
@@ -37,7 +39,12 @@ EDITABLE = (
     retitle=lambda session: f"Undo: {(session.document.undo_text or '')[:70]}".rstrip(": "),
 )
 def undo(window: Window) -> None:
-    window.session.undo()
+    session = window.session
+    if starts_blind(session.study, session.document.undo_text):
+        text = "Undoing this step shows the other scorings."
+        confirm(window, "Stop scoring blind?", text, "Undo", session.undo)
+    else:
+        session.undo()
 
 
 @action(
@@ -61,7 +68,7 @@ def delete(window: Window) -> None:
     if queue and queue.reject():
         return
     if view.picked.event_ids:
-        session.edit(delete_events, view.picked.event_ids, view.picked.event_set)
+        session.edit(delete_events, view.picked.event_ids)
     elif getattr(window.focusWidget(), "role", "") == "sound" and not len(view.picked.beats_s):
         session.actions["delete_breath"].trigger()
     else:
@@ -99,7 +106,7 @@ def select_nothing(window: Window) -> None:
     window.panes.setFocus()
 
 
-@action("Edit", "Write notes", 40, keys=["Ctrl+N"])
+@action("Edit", "Write notes", 40, keys=["Ctrl+N"], unless=needs_sight)
 def write_notes(window: Window) -> None:
     window.docking.show("Summary").setFocus()
 

@@ -11,6 +11,7 @@ from core.errors import UserError
 from core.storage.drafts import Draft, recoverable
 from core.storage.recent import forget, recent_studies
 from widgets.dialogs.export import ExportDialog
+from widgets.targets import needs_sight
 from widgets.text import menu_text
 
 
@@ -26,6 +27,7 @@ def open_files(window: Window) -> None:
     keys=["Ctrl+Shift+O"],
     icon="file-plus-outline",
     toolbar=11,
+    unless=needs_sight,
 )
 def add_files(window: Window) -> None:
     window.files.add(window.files.browse("Add files to this study"))
@@ -70,7 +72,9 @@ def save_packed(window: Window) -> None:
     window.saving.save_as(packed=True)
 
 
-@action("File", "Export…", 30, keys=["Ctrl+E"], icon="export-variant", toolbar=13)
+@action(
+    "File", "Export…", 30, keys=["Ctrl+E"], icon="export-variant", toolbar=13, unless=needs_sight
+)
 def export(window: Window) -> None:
     ask_to_export(window)
 
@@ -79,6 +83,8 @@ def ask_to_export(window: Window, usual_format: str = "") -> None:
     from core.analysis.detectors import analyse
     from core.export import FORMATS, export_study
 
+    if why_not := needs_sight(window.session):
+        raise UserError(why_not)
     titles = {name: format.title for name, format in FORMATS.items()}
     dialog = ExportDialog(
         window, titles, window.files.folder / f"{window.session.study.name}-export"
@@ -89,7 +95,7 @@ def ask_to_export(window: Window, usual_format: str = "") -> None:
     def start() -> None:
         window.session.settling.emit()
         study, folder, format, anonymous = (
-            window.session.study,
+            window.session.document.study,
             dialog.folder_field.path,
             dialog.format,
             dialog.anonymous,

@@ -38,7 +38,7 @@ def _declare_stage(stage: str, order: int) -> None:
         epochs = target_epochs(session)
         if epochs[-1] < 0 or epochs[0] >= session.study.epoch_count:
             raise UserError("Only epochs of the reference recording can be scored.")
-        session.edit(score_epochs, epochs, stage, view.options.hypnogram)
+        session.edit(score_epochs, epochs, stage)
         if view.selection:
             view.clear_selection()
         elif view.epoch + 1 < session.study.epoch_count:
@@ -107,7 +107,6 @@ def retype_event(window: Window, menu: QMenu) -> None:
             session.edit,
             change_events,
             picked.event_ids,
-            picked.event_set,
             type=type,
             subtype=subtype,
         )
@@ -118,20 +117,16 @@ def retype_event(window: Window, menu: QMenu) -> None:
 
 def _needs_event(session: Session) -> str:
     picked = session.view.picked
-    found = (
-        picked.event_ids and picked.event_ids[0] in session.study.stored_events(picked.event_set).id
-    )
+    found = picked.event_ids and picked.event_ids[0] in session.study.stored_events().id
     return "" if found else _NO_EVENT
 
 
 @action("Scoring", "Remark on the event…", 33, on=EDITABLE, unless=_needs_event)
 def remark_event(window: Window) -> None:
     session, picked = window.session, window.session.view.picked
-    events = session.study.stored_events(picked.event_set).with_keys(picked.event_ids)
+    events = session.study.stored_events().with_keys(picked.event_ids)
     dialog = LineDialog(window, "Remark", "Text", events.text[0])
-    dialog.ask(
-        lambda: session.edit(change_events, picked.event_ids, picked.event_set, text=dialog.text)
-    )
+    dialog.ask(lambda: session.edit(change_events, picked.event_ids, text=dialog.text))
 
 
 @action("Scoring", "Start the event at the cursor", 34, keys=["Shift+I"], unless=_needs_event)
@@ -147,7 +142,7 @@ def end_event(window: Window) -> None:
 @submenu("View", "Event types", 32)
 def shown_event_types(window: Window, menu: QMenu) -> None:
     view = window.session.view
-    for type in sorted(set(window.session.study.stored_events(view.options.event_set).type)):
+    for type in sorted(set(window.session.study.stored_events().type)):
         hidden = view.options.hidden_event_types ^ {type}
         entry = menu.addAction(
             menu_text(event_name(type)),
@@ -165,7 +160,6 @@ def _mark_selection(session: Session, type: str, subtype: str) -> None:
         add_event,
         type,
         *view.selection,
-        view.options.event_set,
         subtype=subtype,
         recording=recording,
     ):
@@ -174,6 +168,6 @@ def _mark_selection(session: Session, type: str, subtype: str) -> None:
 
 def _move_edge(session: Session, start: bool) -> None:
     picked, cursor_s = session.view.picked, session.view.cursor_s
-    event = session.study.events(picked.event_set).with_keys(picked.event_ids[:1])
+    event = session.study.events().with_keys(picked.event_ids[:1])
     fixed_s = event.end_s[0] if start else event.onset_s[0]
-    session.edit(resize_event, event.id[0], fixed_s, cursor_s, picked.event_set)
+    session.edit(resize_event, event.id[0], fixed_s, cursor_s)

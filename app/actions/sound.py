@@ -92,8 +92,7 @@ def delete_breath(window: Window) -> None:
 @action("Sound", "Mark the selection as a pause", 32, on=ON, unless=_needs_selected_sound)
 def mark_pause(window: Window) -> None:
     view, (channel, stretch_s) = window.session.view, _target(window)
-    set_name = view.options.event_set
-    if window.session.edit(add_event, "pause", *stretch_s, set_name, recording=channel.recording):
+    if window.session.edit(add_event, "pause", *stretch_s, recording=channel.recording):
         view.clear_selection()
 
 

@@ -26,8 +26,8 @@ class Lane:
 
 
 @derived
-def event_lanes(study: Study, name: str | None) -> dict[str, Lane]:
-    events = study.events(name)
+def event_lanes(study: Study) -> dict[str, Lane]:
+    events = study.events()
     events = events[events.status != "rejected"]
     lanes = {}
     for type in sorted(set(events.type)):
@@ -38,8 +38,8 @@ def event_lanes(study: Study, name: str | None) -> dict[str, Lane]:
 
 
 @derived
-def stage_spans(study: Study, name: str | None) -> dict[str, Spans]:
+def stage_spans(study: Study) -> dict[str, Spans]:
     """The stretches of each stage that occurs."""
-    stages = study.stages(name)
+    stages = study.stages()
     found = {stage: spans.runs(stages == stage) * EPOCH_S for stage in STAGES if stage != UNSCORED}
     return {stage: runs for stage, runs in found.items() if len(runs)}

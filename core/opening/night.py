@@ -10,7 +10,7 @@ from core.errors import InputError
 from core.opening.files import open_files, read_options
 from core.storage.drafts import draft_notices
 from core.storage.loading import is_study_file, load_study
-from core.study import Edit, Study
+from core.study import Edit, Study, scorings
 
 
 class Choices(NamedTuple):
@@ -67,6 +67,17 @@ def read_night(
         )
         study = _by_command(opened.edit).apply(study)
     return Night(study, notices)
+
+
+def with_scoring_from(study: Study, path: Path, options: Mapping[str, str]) -> Study:
+    """The study with a file's stages and events as a scoring of their own, which is worked on."""
+    name = scorings.free_name(study, "against")
+    study = scorings.new_scoring(study, name).apply(study)
+    opened = open_files(scorings.as_worked_on(study), [path], choices_of(options).reading)
+    study = scorings.for_whole_study(study, opened.edit).apply(study)
+    if not (len(study.hypnogram(name)) or len(study.stored_events(name))):
+        raise InputError(path, "It holds no stages or events.")
+    return study
 
 
 def _by_command(edit: Edit) -> Edit:

@@ -15,6 +15,7 @@ from core.study.recording import HEART_KINDS, Channel, Recording
 from core.study.rows import EPOCH_S, UNSCORED, Beats, Events, Hypnogram
 
 MAIN = "main"  # the hypnogram and the event set that a study starts with
+WORKING = "working_scoring"  # the key that names the scoring in the window, if not that of record
 
 _NO_BEATS, _NO_STAGES, _NO_EVENTS = Beats(), Hypnogram(), Events()
 
@@ -119,6 +120,11 @@ class Study:
     @property
     def events_of_record(self) -> str:
         return self.value("events_of_record", MAIN)
+
+    @property
+    def blind(self) -> bool:
+        """Whether a scorer is at work who must see no other scoring and no suggestion."""
+        return self.value(WORKING, {}).get("blind", False)
 
     def hypnogram(self, name: str | None = None) -> Hypnogram:
         return self.value(f"hypnogram/{name or self.hypnogram_of_record}", _NO_STAGES)

@@ -64,7 +64,5 @@ class EventsDock(Dock):
             "{events_rejected:,} rejected\n"
             "Basis: {ahi_method}"
         ).format(**figures)
-        if self.view.options.event_set not in (None, self.study.events_of_record):
-            text += "\nThese figures are of the scoring of record, not of the one shown."
         self.basis.setText(text)
         self.basis.setToolTip(tooltip(", ".join(figures["signals"])))

@@ -15,8 +15,10 @@ from PySide6.QtWidgets import (
 from core.analysis.figure_names import Figure, figures, name_and_unit
 from core.analysis.outputs import section, section_names, warnings
 from core.study.edits import set_notes
+from widgets.controls import enable
 from widgets.dock import Dock
 from widgets.session import Session
+from widgets.targets import needs_sight
 from widgets.text import label, tooltip
 
 TYPING_PAUSE_MS = 700
@@ -81,6 +83,7 @@ class SummaryDock(Dock):
         self._show_notes()
 
     def _show_notes(self) -> None:
+        enable(self.notes, needs_sight(self.session))
         stored = self.study.value("notes", "")
         if not self._typing.isActive() and stored != self.notes.toPlainText():
             self.notes.setPlainText(stored)

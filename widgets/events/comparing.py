@@ -93,6 +93,6 @@ class Comparing(Page):
         )
         show_stretch(self.view, event.onset_s[0], event.duration_s[0])
         same = (np.abs(stored.onset_s - event.onset_s[0]) < 0.01) & (stored.type == event.type[0])
-        self.view.pick_events(stored.id[same][:1], self.view.options.event_set)
+        self.view.pick_events(stored.id[same][:1])
         if not same.any():
             self.view.select(event.onset_s[0], event.end_s[0])

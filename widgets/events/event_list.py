@@ -90,9 +90,7 @@ class EventList(Page):
             return
         if added.indexes():
             self._go_to(self.table.row_at(added.indexes()[-1]))
-        self.view.pick_events(
-            self._events.id[self.table.selected_rows()], self.view.options.event_set
-        )
+        self.view.pick_events(self._events.id[self.table.selected_rows()])
         self.dock.take_review_keys()
 
     def _go_to(self, row: int) -> None:

@@ -36,7 +36,7 @@ class EventMarks(Overlay):
 
     def draw(self, canvas: Canvas) -> None:
         options, role = self.view.options, self.pane.role
-        lanes = self.results.get(event_lanes, options.event_set) or {}
+        lanes = self.results.get(event_lanes) or {}
         self._lanes = {
             type: lane
             for type, lane in lanes.items()
@@ -58,7 +58,7 @@ class EventMarks(Overlay):
     def click(self, at: Point) -> bool:
         for lane, row in self._under(at):
             self.view.follow(at.time_s)
-            self.view.pick_events(lane.events.id[row], self.view.options.event_set)
+            self.view.pick_events(lane.events.id[row])
             return True
         return False
 
@@ -89,13 +89,12 @@ class EventMarks(Overlay):
             type,
             start_s,
             end_s,
-            self.view.options.event_set,
             subtype=subtype,
             recording=recording,
         )
 
     def _resize(self, id: int, start_s: float, end_s: float) -> None:
-        self.session.edit(resize_event, id, start_s, end_s, self.view.options.event_set)
+        self.session.edit(resize_event, id, start_s, end_s)
 
     def _belongs(self, lane: Lane, row: int) -> bool:
         """One device's artefact is not another's."""

@@ -7,6 +7,8 @@ from PySide6.QtCore import QRectF, Qt
 
 from core.analysis.scoring_views import stage_spans
 from core.study import EPOCH_S, Study
+from core.study.scorings import scoring_names
+from core.study.study import MAIN
 from widgets import theme
 from widgets.layouts import EVERY_LAYOUT
 from widgets.plot.canvas import Canvas
@@ -28,11 +30,11 @@ class HypnogramPane(Pane):
         yield Offer("hypnogram", "Hypnogram", EVERY_LAYOUT - {"beats", "poles"})
 
     def title(self) -> str:
-        name = self.view.options.hypnogram or self.study.hypnogram_of_record
-        return f"Hypnogram: {name}" if set(self.study.names("hypnogram")) - {name} else "Hypnogram"
+        name = self.study.hypnogram_of_record
+        return "Hypnogram" if scoring_names(self.study) == (MAIN,) else f"Hypnogram: {name}"
 
     def scale(self, canvas: Canvas) -> None:
-        self._stages = stage_spans(self.study, self.view.options.hypnogram)
+        self._stages = stage_spans(self.study)
         line = self.fontMetrics().height()
         set_stage_scale(canvas, self._stages, line + 1, line if self.labels_times(canvas) else 9)
 
@@ -49,7 +51,7 @@ class HypnogramPane(Pane):
         canvas.bands(np.array([[onset_s, onset_s + EPOCH_S]]), theme.RED(0.1))
 
     def describe(self, at: Point) -> str:
-        stages, epoch = self.study.stages(self.view.options.hypnogram), int(at.time_s // EPOCH_S)
+        stages, epoch = self.study.stages(), int(at.time_s // EPOCH_S)
         return f"epoch {epoch + 1}: {stages[epoch]}" if 0 <= epoch < len(stages) else ""
 
     def go_to_point(self, at: Point) -> None:
@@ -57,7 +59,7 @@ class HypnogramPane(Pane):
         self.view.follow(at.time_s)
 
     def _name_epochs(self, canvas: Canvas) -> None:
-        stages, metrics = self.study.stages(self.view.options.hypnogram), self.fontMetrics()
+        stages, metrics = self.study.stages(), self.fontMetrics()
         title_end = canvas.left + metrics.horizontalAdvance(self.title()) + 8
         canvas.painter.setPen(theme.MUTED())
         for epoch in range(

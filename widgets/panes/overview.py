@@ -34,7 +34,7 @@ class Overview(Pane):
         self.update() if same_night else self.redraw()
 
     def scale(self, canvas: Canvas) -> None:
-        self._stages = stage_spans(self.study, self.view.options.hypnogram)
+        self._stages = stage_spans(self.study)
         primary = self.study.primary
         self._intervals = (
             self.results.get(tachogram, primary) if primary and not self._stages else None

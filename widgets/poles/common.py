@@ -43,7 +43,7 @@ def layouts_with_room(study: Study) -> set[str]:
 
 def tint_stages(pane: Pane, canvas: Canvas) -> None:
     """A tint behind the traces, and a strip along the bottom."""
-    for stage, spans in stage_spans(pane.study, None).items():
+    for stage, spans in stage_spans(pane.study).items():
         colour = theme.STAGE_COLOURS[stage]
         canvas.bands(spans, colour(0.16 if stage == "N3" else 0.09))
         canvas.bands(spans, colour(), top=1 - 4 / canvas.height)

@@ -39,7 +39,7 @@ class EventQueue(ReviewQueue):
 
     @property
     def events(self) -> Events:
-        return self.session.study.events(self.view.options.event_set)
+        return self.session.study.events()
 
     @property
     def picked(self) -> Events:
@@ -61,7 +61,7 @@ class EventQueue(ReviewQueue):
 
     def show(self, event: Events) -> None:
         show_stretch(self.view, event.onset_s[0], event.duration_s[0])
-        self.view.pick_events(event.id, self.view.options.event_set)
+        self.view.pick_events(event.id)
 
     def step(self, direction: int) -> None:
         """Goes round at the end of the night."""
@@ -98,7 +98,7 @@ class EventQueue(ReviewQueue):
         if not len(changing):
             self.step(1)
             return
-        done = self.session.edit(review_events, changing, status, self.view.options.event_set)
+        done = self.session.edit(review_events, changing, status)
         if done and status != "proposed":
             self.step(1)
 

@@ -147,7 +147,7 @@ class Playback(QObject):
         view, study, picked = self._view, self._session.study, self._view.picked
         from_s, back_to = view.cursor_s, None
         stretch_s = view.selection or (from_s, math.inf)
-        events = study.events(picked.event_set).with_keys(picked.event_ids)
+        events = study.events().with_keys(picked.event_ids)
         if around_event and len(events) and not view.selection:
             stretch_s = events.onset_s.min() - AROUND_EVENT_S, events.end_s.max() + AROUND_EVENT_S
             last = self._passage

@@ -20,7 +20,8 @@ def comparable_sets(study: Study) -> dict[str, str]:
     sets, events = {}, study.events()
     scored = events[np.isin(events.type, AHI_TYPES)]
     files = [r for r in study.recordings if r.id in scored.recording[scored.source == "imported"]]
-    if study.value(BASIS_KEY) and not any(recording.missing for recording in study.recordings):
+    readable = not any(recording.missing for recording in study.recordings)
+    if study.value(BASIS_KEY) and readable and not study.blind:
         sets[DETECTED] = "Veglia's detection"
     if files:
         sets[IMPORTED] = files[0].name if len(files) == 1 else "All imported events"
