@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QModelIndex
+from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QHeaderView, QMenu, QPushButton, QVBoxLayout
 
 from core.analysis.steps.scorers import event_agreement, stage_agreement
@@ -36,6 +36,8 @@ class ScorersDock(Dock):
         self.scorings = Table("Scorings", sortable=False)
         self.confusion = Table("Confusion matrix", sortable=False)
         self.confusion.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        for table in (self.scorings, self.confusion):  # in a fixed height, it would come and go
+            table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.items = Table("Disagreements", sortable=False)
         self.verdict = label()
         self.boxes = [self._box("First scoring"), self._box("Second scoring")]
@@ -127,14 +129,11 @@ class ScorersDock(Dock):
         ]
         self.verdict.setText("\n".join(lines))
         self.confusion.show_columns(
-            Column("1st ╲ 2nd", stages.stages),
+            Column("1 ╲ 2", stages.stages),
             *(
                 Column(stage, counts, number)
                 for stage, counts in zip(stages.stages, stages.confusion.T, strict=True)
             ),
-        )
-        self.confusion.horizontalHeader().setSectionResizeMode(
-            0, QHeaderView.ResizeMode.ResizeToContents
         )
         _fit_rows(self.confusion, len(stages.stages))
         show_fitted(

@@ -22,7 +22,8 @@ def test_two_files(tmp_path):
         found = json.loads(veglia("compare", *arguments, "--json").stdout)
         assert found["kappa"] == pytest.approx(KAPPA)
         assert (found["confusion"]["N2"]["N3"], found["confusion"]["N3"]["N2"]) == (1, 0)
-    assert json.loads(veglia("compare", first, "--against", first, "--json").stdout)["kappa"] == 1
+    same = stage_table(tmp_path / "c.csv", MAIN_STAGES[:9])
+    assert json.loads(veglia("compare", first, "--against", same, "--json").stdout)["kappa"] == 1
     alone = veglia("compare", first)
     assert alone.status == 2 and "--against" in alone.stderr
 

@@ -4,7 +4,7 @@ from core.analysis import outputs
 from core.analysis.steps.scorers import consensus_of, settle, start_consensus, unsettled
 from core.errors import UserError
 from core.storage.document import Document
-from core.study import scorings
+from core.study import Hypnogram, PatchTable, scorings
 from core.study.edits import set_notes
 from core.study.event_edits import change_events, delete_events, mark_artefact
 from core.study.history import History
@@ -105,7 +105,8 @@ def test_a_blind_scorer_cannot_overwrite_what_is_hidden():
 
 
 def test_a_night_that_is_only_a_scoring_keeps_its_length_when_blind():
-    study = after(make_study(stages=MAIN_STAGES, duration_s=0), scorings.new_scoring, "b", True)
+    stages = PatchTable("hypnogram/main", Hypnogram(epoch=range(10), stage=MAIN_STAGES))
+    study = after(stages.apply(make_study(duration_s=0)), scorings.new_scoring, "b", True)
     assert as_worked_on(study).stages().tolist() == ["?"] * 10
 
 
