@@ -51,7 +51,7 @@ def moments(accel: Axes, in_counts: bool) -> Moments:
         second = np.arange(first, min(first + _BLOCK_S, seconds) + 1)
         edges = np.ceil(second * accel.rate_hz - 1e-6).astype(int).clip(max=samples)
         block = np.array([signal[edges[0] : edges[-1]] for signal in accel.signals], float)
-        known = np.isfinite(block).all(axis=0)
+        known = np.isfinite(block).all(axis=0) & block.any(axis=0)  # a stopped sensor writes zeros
         block[:, ~known] = 0
         filled = np.flatnonzero(np.diff(edges))
         for column, values in enumerate((known, *block, *block**2) if len(filled) else ()):

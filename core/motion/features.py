@@ -44,7 +44,7 @@ def motility_features(
     series = (intervals_s / 60, peak_dps, acceleration, width_s, field_change, tilt, activity)
     values = (
         recorded_s / 3600,
-        len(turns),
+        len(turns) if recorded_s else math.nan,
         *(statistic for values in series for statistic in statistics(values)),
         *(statistics(_moving_average(activity, epochs))[0] for epochs in (2, 4)),
     )

@@ -8,11 +8,10 @@ import numpy as np
 from core import progress
 from core.arrays import Floats
 from core.formats import limits
-from core.formats.column_roles import sample_numbers
 from core.formats.source import Source
 from core.formats.tables.delimited import LARGE_BYTES
 from core.formats.tables.layout import find_separator, split_lines
-from core.formats.tables.numbers import LARGEST
+from core.formats.tables.numbers import LARGEST, MISSING, parse_numbers
 from core.formats.text import quoted
 
 _BLOCK_BYTES = 2**22
@@ -23,7 +22,8 @@ def signal_columns(source: Source, candidates: Iterable[int]) -> list[int]:
     """Those that hold numbers, or nothing at first. A column of remarks is named and left out."""
     table, found = source.table, []
     for column in candidates:
-        if sample_numbers(table, column) is not None or not any(r[column] for r in table.sample):
+        cells = [row[column] for row in table.sample if row[column].lower() not in MISSING]
+        if not cells or np.isfinite(parse_numbers(cells, lenient=True)[0]).any():
             found.append(column)
         else:
             source.warn(f"Column {quoted(table.names[column])} holds no numbers, and was left out.")

@@ -141,3 +141,17 @@ def test_its_utc_clock_meets_a_psg_s_local_one_by_the_time_zone(tmp_path):
     assert "whole hours off" in warnings_of(opened(*paths))
     study = read_night(paths, {"time.zone": "Europe/Rome"}).study
     assert (study.span_of(study.recordings[1].id)[0], warnings_of(study)) == (3600, "")
+
+
+def test_a_sensor_that_starts_late_keeps_its_columns(read):
+    gyro = np.where(np.arange(1024) < 600, np.nan, SIGNALS[1])
+    assert axes(read(shimmer_text([SIGNALS[0], gyro], 51.2)), "gyro") == pytest.approx(
+        gyro, nan_ok=True
+    )
+
+
+def test_a_stopped_sensor_is_no_still_night(tmp_path):
+    study = analyse(opened(text_file(tmp_path, shimmer_text([np.zeros((3, 1600))], 16))))
+    assert {k for k, v in outputs.section(study, "motility").items() if v is not None} == {
+        "tot_hrs"
+    }
