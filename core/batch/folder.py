@@ -21,7 +21,7 @@ _ROLES = (
 _ROLE = re.compile(rf"(?i)((^|[-_. ]+)({_ROLES}))+$")
 _NO_DATA = re.compile(
     r"(?i)\..*|~\$.*|(readme|licen[cs]e|records|annotators|sha256sums|manifest|settings)(\.\w+)?"
-    r"|.*\.(md|pdf|docx?|html?|png|jpe?g|svg|toml|ini|db|py|log|lock|journal|unused-journal)"
+    r"|.*\.(md|pdf|docx?|html?|png|jpe?g|svg|toml|ini|db|npz|py|log|lock|journal|unused-journal)"
 )
 
 

@@ -146,6 +146,7 @@ def _inputs(task: Task) -> Any:
     night = task.night
     files = [*night.files, *filter(None, [night.hypnogram])]
     files += [file.with_suffix(".dat") for file in files if file.suffix == ".hea"]
+    files += map(Path, filter(None, [night.options.get("staging.model")]))
     return {
         "version": task.version,
         "files": [[f.name, study_stamp(f) if is_study_file(f) else file_stamp(f)] for f in files],

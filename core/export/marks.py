@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.dsp import spans
 from core.export.cells import printable
 from core.export.material import Material
 from core.formats.event_names import annotated_beat, event_type_of, lights_of
@@ -41,6 +42,7 @@ def event_marks(material: Material, bare_notes: bool = False) -> list[Mark]:
         for switch, time_s in lights.items()
         if time_s is not None
     ]
+    marks += _suggestion_marks(material)
     for event in material.events.rows():
         lights_s = lights.get(lights_of(event["text"]) or "")
         if lights_s is not None and abs(lights_s - event["onset_s"]) < 1e-3:
@@ -64,6 +66,16 @@ def event_marks(material: Material, bare_notes: bool = False) -> list[Mark]:
             )
         )
     return sorted(marks, key=lambda mark: mark.onset_s)
+
+
+def _suggestion_marks(material: Material) -> list[Mark]:
+    """These formats have no place for a stage's source, so a note lies over each accepted run."""
+    scored = material.study.hypnogram()
+    accepted = np.isin(np.arange(material.study.epoch_count), scored.epoch[scored.source == "auto"])
+    return [
+        Mark(start_s, end_s - start_s, "note: stage_source auto", type="note")
+        for start_s, end_s in (spans.runs(accepted) * EPOCH_S).tolist()
+    ]
 
 
 def _label(event_type: str, subtype: str, text: str, duration_s: float) -> str:

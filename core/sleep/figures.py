@@ -59,8 +59,8 @@ def sleep_figures(
     total_min = _minutes(asleep)
     from_onset = night[np.argmax(asleep) :] if total_min else night[:0]
     stage_min: dict[str, float | None] = {s: _minutes(night == s) for s in ("W", *SLEEP_STAGES)}
-    if stage_min["NREM"] and not np.isin(night, ("N1", "N2", "N3")).any():
-        stage_min |= dict.fromkeys(("N1", "N2", "N3"))  # not told apart, which is not zero
+    if stage_min["NREM"]:  # those not told apart, which is not zero
+        stage_min |= {stage: None for stage in ("N1", "N2", "N3") if not stage_min[stage]}
     stage_min["NREM"] = _minutes(asleep & (night != "R"))
     return SleepFigures(
         lights_off_s,

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from core.analysis.accepting import accept_stages
 from core.analysis.outputs import Columns, columns, summary_section
 from core.arrays import Bools, Floats
 from core.errors import UserError
 from core.motion.movement import Movement, MovementSettings, from_accelerations, from_counts
 from core.motion.wake import fit_threshold, suggest_wake
 from core.study import EPOCH_S, Channel, Edit, Section, Study, derived
-from core.study.edits import score_epochs
 from core.study.rows import SLEEP_STAGES, UNSCORED
 
 MOVEMENT = Section("movement", "Movement and wake", MovementSettings)
@@ -77,8 +77,7 @@ def accept_wake(study: Study, start_s: float = 0.0, end_s: float = np.inf) -> Ed
     epochs = epochs[((epochs + 1) * EPOCH_S > start_s) & (epochs * EPOCH_S < end_s)]
     if not len(epochs):
         raise UserError("Movement suggests no further wake here. Epochs scored by hand are kept.")
-    changes = score_epochs(study, epochs, "W", source="auto").changes
-    return Edit(f"Accept {len(epochs):,} epochs of wake suggested by movement", changes)
+    return accept_stages(study, epochs, "W", "movement")
 
 
 def scored_movement(study: Study) -> tuple[Floats, Bools]:

@@ -1,0 +1,1 @@
+"""Fitting models on a laboratory's own scored nights."""
