@@ -23,8 +23,13 @@ def set_stage_scale(
     )
 
 
-def draw_stages(canvas: Canvas, stages: Mapping[str, Spans], opacity: float = 1.0) -> None:
+def draw_stages(
+    canvas: Canvas,
+    stages: Mapping[str, Spans],
+    opacity: float = 1.0,
+    levels: Mapping[str, float] = LEVELS,
+) -> None:
     for stage, stretches in stages.items():
-        edges = canvas.y(LEVELS[stage] + np.array([0.45, -0.45]))
+        edges = canvas.y(levels[stage] + np.array([0.45, -0.45]))
         top, bottom = ((edges - canvas.top) / canvas.height).tolist()
         canvas.bands(stretches, theme.STAGE_COLOURS[stage](opacity), top, bottom)
