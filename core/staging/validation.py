@@ -16,7 +16,7 @@ def cross_validate(
     nights: Nights, sensor_prior: Floats, classes: tuple[str, ...], folds: int
 ) -> list[Suggestions]:
     """Each night's suggestions, by a model that was tuned and fitted without its person."""
-    found = {}
+    found: dict[int, Suggestions] = {}
     splits = split_by_person(nights, folds)
     for done, (kept, left_out) in enumerate(splits):
         with progress.portion(done / len(splits), (done + 1) / len(splits)):
