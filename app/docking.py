@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import (
     QDockWidget,
     QFrame,
@@ -73,9 +73,7 @@ class Holder(QDockWidget):
                     "Save as a picture",
                     partial(ask_to_save_picture, self._window, dock),
                 ),
-                icon_button(
-                    "dock-window", "Float or dock", lambda: self.setFloating(not self.isFloating())
-                ),
+                icon_button("dock-window", "Float or dock", self._float_or_dock),
                 icon_button("close", "Close", self.close),
             ]
             for control in self._buttons:
@@ -92,6 +90,19 @@ class Holder(QDockWidget):
                 widget.deleteLater()
         self.dock, self._buttons = None, []
         self._due.start()
+
+    def _float_or_dock(self) -> None:
+        self.setFloating(not self.isFloating())
+        if self.isFloating():  # or it would hide the dock behind it, and seem not to have moved
+            self.resize(self.width(), self.height() * 4 // 5)
+            self.move(self._window.geometry().center() - self.rect().center())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.isFloating():  # with its own title bar, it gets no frame from the system
+            with QPainter(self) as painter:
+                painter.setPen(theme.MUTED())
+                painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
 
     def _follow_visibility(self) -> None:
         seen = self._window.has_study and self.isVisible() and not self.visibleRegion().isEmpty()

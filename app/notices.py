@@ -20,9 +20,11 @@ def study_notices(window: "Window") -> list[Notice]:
     notices = []
     if problem := document.journal_problem:
         notices.append(Notice(problem, "Save as…", window.saving.save_as))
-    notices += _scoring_notices(session)
+    for draft in window.files.drafts:
+        text = f"Work on this night from {draft.changed:%Y-%m-%d %H:%M} was never saved."
+        notices.append(Notice(text, "Recover it", partial(window.files.open, [draft.path])))
     for recording in study.recordings:
-        if recording.missing:
+        if recording.missing or recording.id in window.files.unreadable:
             text = f"The signals of {recording.name} cannot be read. Your work is whole."
             notices.append(Notice(text, "Locate…", partial(window.files.locate, recording.id)))
     for title in session.detecting.stopped.values():
@@ -34,6 +36,7 @@ def study_notices(window: "Window") -> list[Notice]:
             )
         )
     notices += map(Notice, document.notices)
+    notices += _scoring_notices(session)
     if study.value("simulated"):
         notices.append(_simulated(window))
     for recording in study.recordings:
@@ -55,7 +58,11 @@ def _scoring_notices(session: Session) -> list[Notice]:
         text = f"You are scoring '{name}' blind: other scorings and suggestions are hidden."
         return [Notice(text, "Finish…", session.actions["score_blind"].trigger)]
     text = f"The window shows the scoring '{name}'. Exports and the report use that of record."
-    return [Notice(text, "Make it that", session.actions["make_of_record"].trigger)] if name else []
+    return (
+        [Notice(text, "Make it the record", session.actions["make_of_record"].trigger)]
+        if name
+        else []
+    )
 
 
 def _simulated(window: "Window") -> Notice:

@@ -14,8 +14,10 @@ from core.analysis.options import settings_edit
 from core.errors import AmbiguousInputError, InputError, UserError
 from core.opening import Opened, open_files
 from core.opening.night import choices_of
+from core.opening.scoring import stages_removal
 from core.storage.atomic import same_file
 from core.storage.document import Document
+from core.storage.drafts import Draft, recoverable
 from core.storage.loading import is_study_file
 from core.storage.sources import SourceChangedError, locate_source
 from core.study import Assumption, Edit, Study
@@ -36,6 +38,7 @@ class Request:
     options: Mapping[str, str] = field(default_factory=dict)  # as on the command line
     unordered: bool = False  # picked or dropped together, so that the first is not special
     answers: Mapping[Path, Mapping[str, str]] = field(default_factory=dict)
+    replacing: str = ""  # the recording that is read again
 
     def answered(self, path: Path, answers: Mapping[str, str]) -> "Request":
         own = {**self.answers.get(path, {}), **answers}
@@ -46,7 +49,9 @@ class Opening:
     def __init__(self, window: "Window") -> None:
         self._window = window
         self._queue: list[Request] = []
-        self._reading = False
+        self._reading: list[Request] = []  # once for each of its jobs that runs
+        self.drafts: list[Draft] = []  # work on the open night that a crash left unsaved
+        self.unreadable: set[str] = set()  # recordings whose file has gone since it was opened
         self.assumptions: dict[str, list[Assumption]] = {}  # by the file's absolute path
 
     @property
@@ -94,7 +99,7 @@ class Opening:
 
     def submit(self, request: Request) -> None:
         """One at a time: each is read against the study as the last one left it."""
-        if request.paths:
+        if request.paths and request not in self._reading:  # a double click asks twice
             self._queue.append(request)
             self._next()
 
@@ -109,11 +114,23 @@ class Opening:
             if recording_id == recordings[0].id:
                 request = Request(list(answers), False, answers=answers)
             else:
-                session.edit(remove_recording, recording_id)
-                request = Request([path], True, answers=answers)
+                request = Request([path], True, answers=answers, replacing=recording_id)
             self.submit(request.answered(path, given))
 
         self._ask(path, assumption, answers[path], answered)
+
+    def note_unreadable(self, error: InputError) -> None:
+        if not self._window.has_study:
+            return
+        for recording in self._window.session.study.recordings:
+            # By stem, as the samples of a WFDB record lie beside its header.
+            hit = recording.channels and Path(recording.source.path).stem == error.path.stem
+            if hit and recording.id not in self.unreadable:
+                self.unreadable.add(recording.id)
+                self._window.refresh()
+
+    def forget_study(self) -> None:
+        self.drafts, self.unreadable = [], set()
 
     def locate(
         self, recording_id: str, path: Path | None = None, accept_changed: bool = False
@@ -137,7 +154,9 @@ class Opening:
 
         def found(edit: Edit) -> None:
             session.document.notices.clear()
+            self.unreadable.discard(recording_id)
             session.commit(edit)
+            session.detecting.resume()
 
         session.jobs.run(
             f"Reading {path.name}",
@@ -161,7 +180,7 @@ class Opening:
             window.status.say(f"{present.name} is open already.")
             self.add(others, request.options)
             return
-        self._reading = True
+        self._reading.append(request)
         study = window.session.study if request.adding else Study()
         window.jobs.run(
             f"Opening {request.paths[0].name}",
@@ -172,7 +191,7 @@ class Opening:
         )
 
     def _ended(self) -> None:
-        self._reading = False
+        self._reading.pop()
         self._next()
 
     def _failed(self, request: Request, error: UserError) -> None:
@@ -199,9 +218,17 @@ class Opening:
         if request.adding:
             self._window.session.edit(lambda _: read.edit)
         else:
-            self._replace_study(
-                lambda: self._window.show_document(Document(read.edit.apply(Study())))
-            )
+            self._replace_study(lambda: self._show(Document(read.edit.apply(Study()))))
+
+    def _show(self, document: Document) -> None:
+        window, sources = self._window, {r.source.path for r in document.study.recordings}
+
+        def found(drafts: list[Draft]) -> None:
+            self.drafts = [draft for draft in drafts if draft.sources[0] in sources]
+            window.refresh()
+
+        window.show_document(document)
+        window.session.jobs.run("Looking for unsaved work", recoverable, found)
 
     def _replace_study(self, replace_it: Callable[[], object]) -> None:
         if self._window.saving.may_close(lambda: self._replace_study(replace_it)):
@@ -211,15 +238,20 @@ class Opening:
         window = self._window
 
         def loaded(document: Document) -> None:
-            window.show_document(document)
+            self._show(document)
             others = [other for other in request.paths if other != path]
             self.submit(replace(request, paths=others, adding=True))
 
+        def ended() -> None:
+            window.saving.keep_after_all()
+            self._ended()
+
+        self._reading.append(request)
         window.jobs.run(
             f"Opening {path.name}",
             partial(Document.open, path),
             loaded,
-            ended=window.saving.keep_after_all,
+            ended=ended,
             cancellable=False,
         )
 
@@ -241,13 +273,16 @@ def _read(request: Request, study: Study) -> Opened | Path:
     if studies:
         return studies[0]
     choices = choices_of(request.options)
-    settings = settings_edit(study, choices.settings).changes if choices.settings else []
+    first = [*settings_edit(study, choices.settings).changes] if choices.settings else []
+    if request.replacing:
+        first += remove_recording(study, request.replacing).changes
+        first += stages_removal(study, request.replacing)
     opened = open_files(
-        apply_changes(study, settings),
+        apply_changes(study, first),
         request.paths,
         choices.reading,
         channel_kinds=choices.channel_kinds,
         answers=request.answers,
         fullest_first=request.unordered,
     )
-    return replace(opened, edit=replace(opened.edit, changes=[*settings, *opened.edit.changes]))
+    return replace(opened, edit=replace(opened.edit, changes=[*first, *opened.edit.changes]))

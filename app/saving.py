@@ -49,7 +49,7 @@ class Saving:
         box = message_box(
             window,
             "Unsaved changes",
-            f"Save the changes to {window.session.study.name}?",
+            f"Save the changes to {window.session.name}?",
             QMessageBox.Icon.Question,
         )
         box.setStandardButtons(_Button.Save | _Button.Discard | _Button.Cancel)
@@ -76,6 +76,8 @@ class Saving:
             window.session.document.path
             or window.files.folder / f"{window.session.study.name}{SUFFIX}"
         )
+        if window.session.document.read_only:
+            usual = usual.with_stem(f"{usual.stem} copy")
         title = "Save packed, with the signals" if packed else "Save as"
         text, _ = QFileDialog.getSaveFileName(
             window, title, str(usual), f"Veglia studies (*{SUFFIX})"
@@ -96,6 +98,7 @@ class Saving:
         document = window.session.document
 
         def saved(_: None) -> None:
+            document.notices.clear()  # that it was recovered, or read-only
             window.status.say(f"Saved {path}")
             self._waiting += [then] if then else []
 

@@ -78,6 +78,7 @@ class Window(QMainWindow):
         self.has_study, self._dismissed, self.jobs.alone = True, set(), False
         session.jobs.failed.connect(self.show_error)
         session.changed.connect(self.refresh)
+        session.unreadable.connect(self.files.note_unreadable, Qt.ConnectionType.QueuedConnection)
         session.changed.connect(self._follow_blindness, Qt.ConnectionType.QueuedConnection)
         view = session.view
         for signal in (view.selection_changed, view.picked_changed, view.options_changed):
@@ -108,8 +109,7 @@ class Window(QMainWindow):
         self.status.refresh()
         title = "Veglia"
         if self.has_study:
-            path = self.session.document.path
-            title = f"{path.stem if path else self.session.study.name} - Veglia"
+            title = f"{self.session.name} - Veglia"
             self.notices.show_notices(study_notices(self))
         self.setWindowTitle(title)
 
@@ -170,6 +170,7 @@ class Window(QMainWindow):
         if self.has_study:
             session, self.has_study = self.session, False
             self.status.follow(None)
+            self.files.forget_study()
             session.close()
             session.document.close(discard=self.saving.discarding)
             session.deleteLater()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from core.errors import UserError
+from core.errors import InputError, UserError
 from core.study import Study
 from widgets.jobs import Job
 
@@ -103,6 +103,9 @@ class Results(QObject):
 
         def failed(error: UserError) -> None:
             outcome[1] = str(error)
+            if isinstance(error, InputError):
+                outcome[1] = f"{error.path.name}: {error.cause}"
+                self._session.unreadable.emit(error)
 
         def ended() -> None:
             same = outcome[0] is entry.value and outcome[1] == entry.problem

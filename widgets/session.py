@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from core.errors import UserError
+from core.errors import InputError, UserError
 from core.storage.document import Document
 from core.study import EPOCH_S, Edit, Study
 from core.study.scorings import as_worked_on, for_whole_study
@@ -24,6 +24,7 @@ class Session(QObject):
 
     changed = Signal()
     message = Signal(str)  # a short word for the status bar
+    unreadable = Signal(InputError)  # a source that has gone or changed since it was opened
     settling = Signal()  # before a save, an export or a close: commit what is still being typed
 
     def __init__(self, document: Document, window: QWidget, actions: Mapping[str, QAction]) -> None:
@@ -46,6 +47,10 @@ class Session(QObject):
         if whole is not self._whole:
             self._whole, self._seen = whole, as_worked_on(whole)
         return self._seen
+
+    @property
+    def name(self) -> str:
+        return self.document.path.stem if self.document.path else self.study.name
 
     @property
     def busy(self) -> bool:

@@ -55,7 +55,9 @@ def confirm(parent: QWidget, title: str, text: str, verb: str, then: Callable[[]
 
 
 def show_error(parent: QWidget | None, title: str, text: str) -> None:
-    """Returns at once; the box stays until it is dismissed."""
+    """Returns at once; the box stays until it is dismissed, and is not shown twice."""
+    if parent and any(b.isVisible() and b.text() == text for b in parent.findChildren(QMessageBox)):
+        return
     box = message_box(parent, title, text)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()

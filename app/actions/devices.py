@@ -18,6 +18,7 @@ from core.analysis.steps.movement import (
 from widgets.aligning import Aligning, Mode
 from widgets.dialogs.alignment import AlignmentDialog
 from widgets.session import Session
+from widgets.targets import needs_sight
 from widgets.text import menu_text
 
 NUDGES_A_PAGE = 1000
@@ -110,7 +111,7 @@ def export_devices(window: Window) -> None:
     "Accept suggested wake",
     50,
     on=("movement",),
-    unless=_needs_movement,
+    unless=lambda session: needs_sight(session) or _needs_movement(session),
     retitle=lambda session: (
         "Accept suggested wake" + " in the selection" * bool(session.view.selection)
     ),

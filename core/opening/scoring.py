@@ -1,9 +1,11 @@
 """Laying a file's stages and events on a study."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 
+from core.formats import read_file
 from core.study import EPOCH_S, Change, Clock, Events, Hypnogram, PatchTable, StageRuns, Study
 from core.study.event_edits import added_events_change
 from core.study.rows import UNSCORED
@@ -59,6 +61,17 @@ def stages_change(
         name += "+"
     warnings.append(f"The study has other stages, so these are kept apart as the scoring '{name}'.")
     return PatchTable(f"hypnogram/{name}", scored), warnings
+
+
+def stages_removal(study: Study, recording_id: str) -> list[Change]:
+    """Take out the stages that a file brought and nobody has changed. It reads the file."""
+    source = study.recording(recording_id).source
+    path = Path(source.path)
+    brought, _ = epochs_of(read_file(path, source.options).stages, study.clock(recording_id))
+    name = path.stem if path.stem in study.names("hypnogram") else study.hypnogram_of_record
+    present = study.hypnogram(name)
+    unchanged = np.setdiff1d(present.epoch, present.not_in(brought).epoch)
+    return [PatchTable(f"hypnogram/{name}", present[:0], unchanged)]
 
 
 def events_change(study: Study, recording_id: str, events: Events) -> tuple[Change, list[str]]:

@@ -182,3 +182,55 @@ def test_an_unexpected_error_is_shown_and_logged_without_its_message(user, beats
     assert "KeyError" in log
     assert "patient's" not in log
     assert user.study is study
+
+
+def test_a_double_click_opens_a_study_once(user, beats_file, tmp_path):
+    path, document = tmp_path / "night.veglia", Document(read_night([beats_file]).study)
+    document.save(path)
+    document.close()
+    user.window.files.open([path])
+    assert user.open(path).session.document.read_only is None
+
+
+def test_opening_a_night_again_offers_its_unsaved_work(user, beats_file):
+    user.open(beats_file).press("2").session.document.close()
+    user.window.has_study = False  # as after a crash
+    user.session.close(wait=True)
+    user.open(beats_file)
+    assert user.study.stages()[0] == "?"
+    next(n for n in user.window.notices.notices if n.verb == "Recover it").act()
+    assert user.settle().study.stages()[0] == "N2"
+    user.window.saving.save_to(beats_file.with_suffix(".veglia"))
+    assert not any("saved" in notice.text for notice in user.settle().window.notices.notices)
+
+
+def test_a_source_that_goes_while_it_is_open_can_be_located(user, night_files, tmp_path):
+    source = tmp_path / "night.edf"
+    shutil.copy(night_files[0], source)
+    user.open(source)
+    moved = source.rename(tmp_path / "moved.edf")
+    user.press("Right", "2").drag("ecg", 65, 70)
+    assert user.dialog() is None
+    assert user.window.notices.notices[0].verb == "Locate…"
+
+    user.window.files.locate(user.study.primary, moved)
+    assert not user.settle().pane("ecg").shown.empty
+    assert "Locate…" not in [notice.verb for notice in user.window.notices.notices]
+    assert user.study.stages()[1] == "N2"
+
+
+def test_stages_that_are_read_otherwise_replace_the_first_reading(user, beats_file, tmp_path):
+    codes = tmp_path / "stages.txt"
+    codes.write_text("0\n1\n2\n3\n4\n")
+    user.open(beats_file).window.files.add([codes])
+    if user.settle().dialog():
+        user.dialog().accept()
+    before = user.settle().study.stages().tolist()
+    question = next(iter(user.window.files.assumptions[str(codes.resolve())]))
+    user.window.files.read_otherwise(user.study.recordings[1].id, question)
+    field = user.settle().dialog().field
+    field.setCurrentIndex((field.currentIndex() + 1) % field.count())
+    user.dialog().accept()
+    assert user.settle().study.names("hypnogram") == ("main",)
+    assert user.study.stages().tolist() != before
+    assert user.press("Ctrl+Z").study.stages().tolist() == before

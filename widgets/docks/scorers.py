@@ -100,7 +100,7 @@ class ScorersDock(Dock):
         return box
 
     def _list_scorings(self, study: Study) -> None:
-        names = scorings.scoring_names(self.study)
+        names = sorted(scorings.scoring_names(self.study))
         halves = {"stages": study.hypnogram_of_record, "events": study.events_of_record}
         show_fitted(
             self.scorings,
@@ -151,7 +151,7 @@ class ScorersDock(Dock):
         self.take_review_keys()
 
     def _work_on(self, index: QModelIndex) -> None:
-        name = scorings.scoring_names(self.study)[index.row()]
+        name = sorted(scorings.scoring_names(self.study))[index.row()]
         if not self.study.blind:
             self.session.edit_whole(scorings.work_on, name)
 

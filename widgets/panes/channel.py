@@ -19,7 +19,6 @@ class ChannelPane(SignalPane):
     def offers(cls, study: Study) -> Iterator[Offer]:
         wanted, keys = list(_FOR_SCORING), set()
         channels = study.channels()
-        several = len({channel.recording for channel in channels}) > 1
         for channel in channels:
             found = [
                 p for p in wanted if channel.kind == "other" and re.search(p, channel.label, re.I)
@@ -30,5 +29,6 @@ class ChannelPane(SignalPane):
             while key in keys:
                 key += "+"
             keys.add(key)
-            file = f", {study.recording(channel.recording).name}" if several else ""
+            of_first = channel.recording == channels[0].recording
+            file = "" if of_first else f", {study.recording(channel.recording).name}"
             yield Offer(key, channel.label + file, ("scoring",) if found else (), *channel.key)

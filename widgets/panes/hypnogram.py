@@ -15,6 +15,7 @@ from widgets.plot.canvas import Canvas
 from widgets.plot.gestures import Point
 from widgets.plot.pane import Offer, Pane
 from widgets.plot.stages import draw_stages, set_stage_scale
+from widgets.session import Session
 
 NAMED_EPOCH_PX = 56
 
@@ -28,6 +29,10 @@ class HypnogramPane(Pane):
     @classmethod
     def offers(cls, study: Study) -> Iterator[Offer]:
         yield Offer("hypnogram", "Hypnogram", EVERY_LAYOUT - {"beats", "poles"})
+
+    def __init__(self, session: Session, offer: Offer) -> None:
+        super().__init__(session, offer)
+        self.setMinimumHeight(6 * self.fontMetrics().height())  # so that each stage is named
 
     def title(self) -> str:
         name = self.study.hypnogram_of_record

@@ -54,7 +54,8 @@ class MovementPane(Pane):
         canvas.ticks = [tick for tick in canvas.ticks if tick[0] >= 0]
 
     def draw(self, canvas: Canvas) -> None:
-        if not self.offer.companion and (wake := self.results.get(wake_spans)) is not None:
+        suggests = not (self.offer.companion or self.study.blind)
+        if suggests and (wake := self.results.get(wake_spans)) is not None:
             canvas.bands(wake, theme.STAGE_COLOURS["W"](0.16))
             canvas.legend.append(("suggested wake", theme.STAGE_COLOURS["W"]()))
         canvas.horizontals(MOVEMENT.of(self.study).still_below, theme.MUTED(0.7), dashed=True)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QMenu
 
+from core.errors import InputError
 from core.study.wall_clock import clock_text
 from widgets.plot.canvas import Canvas
 from widgets.plot.gestures import Drag, Panning, Point, plain_drag
@@ -33,6 +34,13 @@ class Mouse(QObject):
             self._drag.draw(canvas)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        try:
+            return self._handle(event)
+        except InputError as error:
+            self._pane.session.unreadable.emit(error)
+            return True
+
+    def _handle(self, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent):
             self._mouse(event, self._point(event.position(), event.modifiers()))
         elif isinstance(event, QWheelEvent):

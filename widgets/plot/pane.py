@@ -1,6 +1,7 @@
 """The base of every pane: a plot area on the shared time axis."""
 
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -8,6 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
+from core.errors import InputError
 from core.plugins import load_modules
 from core.study import Study
 from widgets import preferences, theme
@@ -151,11 +153,15 @@ class Pane(QWidget, Layer):
         painter.fillRect(self.rect(), theme.BACKGROUND())
         canvas = Canvas(painter, frame.plot_area(self), *self.time_range(), self.gain)
         with self.results.refreshing():
-            self.scale(canvas)
-            painter.setClipRect(canvas.rect)
-            frame.draw_grid(self, canvas)
-            for layer in self.layers:
-                layer.draw(canvas)
+            try:
+                self.scale(canvas)
+                painter.setClipRect(canvas.rect)
+                frame.draw_grid(self, canvas)
+                for layer in self.layers:
+                    layer.draw(canvas)
+            except InputError as error:
+                canvas.notice(f"{error.path.name} cannot be read")
+                self.session.unreadable.emit(error)
         painter.setClipping(False)
         frame.draw_labels(self, canvas)
         return canvas
@@ -172,7 +178,8 @@ class Pane(QWidget, Layer):
             painter.setClipRect(self.axes.rect)
             canvas = Canvas(painter, self.axes.rect, self.axes.start_s, self.axes.end_s)
             canvas.low, canvas.high = self.axes.low, self.axes.high
-            for layer in self.layers:
-                layer.draw_live(canvas)
+            with suppress(InputError):  # the picture says so
+                for layer in self.layers:
+                    layer.draw_live(canvas)
             frame.draw_cursor(self, canvas)
             self.mouse.draw(canvas)
