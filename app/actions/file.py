@@ -11,6 +11,7 @@ from core.errors import UserError
 from core.storage.drafts import Draft, recoverable
 from core.storage.recent import forget, recent_studies
 from widgets.dialogs.export import ExportDialog
+from widgets.picture import charts_in
 from widgets.targets import needs_sight
 from widgets.text import menu_text
 
@@ -121,7 +122,8 @@ def pictures(window: Window, menu: QMenu) -> None:
         for holder in window.docking.holders.values()
         if holder.dock and holder.dock.isVisible()
     ]
-    for widget in (window.panes.overview, *window.panes.panes.values(), *docks):
+    charts = [chart for dock in docks for chart in charts_in(dock)]
+    for widget in (window.panes.overview, *window.panes.panes.values(), *docks, *charts):
         menu.addAction(
             menu_text(f"{widget.accessibleName()}…"), partial(ask_to_save_picture, window, widget)
         )

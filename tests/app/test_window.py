@@ -1,6 +1,8 @@
 """What holds for every pane, dock and command."""
 
+import re
 from collections import Counter
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -23,7 +25,7 @@ from core.demo import write_demo
 from core.opening.night import read_night
 from tests.studies import channel, make_study
 from widgets.layouts import LAYOUTS
-from widgets.picture import save_picture
+from widgets.picture import charts_in, save_picture
 
 CONTROLS = (
     QAbstractButton,
@@ -134,14 +136,25 @@ def test_a_spike_shows_at_every_zoom(user):
         assert min(image.pixelColor(x + dx, 2).lightness() for dx in range(-8, 9)) < 160, span_s
 
 
-def test_panes_and_docks_are_saved_as_pictures(user, whole_night, tmp_path):
-    pane = user.show(whole_night).pane("tachogram")
-    save_picture(pane, tmp_path / "pane.svg")
-    save_picture(user.dock("Summary"), tmp_path / "dock.png")
-    drawing = (tmp_path / "pane.svg").read_text()
-    assert "Tachogram (RR, ms)" in drawing
-    assert "<image" not in drawing
-    assert QImage(tmp_path / "dock.png").width() == 3 * user.dock("Summary").width()
+def test_panes_docks_and_charts_are_saved_as_pictures(user, whole_night, tmp_path):
+    def texts_of(widget):
+        for suffix in ("png", "svg"):
+            save_picture(widget, tmp_path / f"picture.{suffix}")
+        assert QImage(tmp_path / "picture.png").width() == 3 * widget.width()
+        drawing = (tmp_path / "picture.svg").read_text(encoding="utf-8")
+        assert "non-scaling-stroke" not in drawing  # many programs would draw those lines huge
+        assert re.search(r'font-family="[^"]+, sans-serif"', drawing)
+        return [text.text.strip() for text in ElementTree.fromstring(drawing).findall(".//{*}text")]
+
+    panes = user.show(whole_night).window.panes
+    for pane in (panes.overview, *panes.panes.values()):
+        size, texts = pane.size(), texts_of(pane)
+        assert sum(bool(re.fullmatch(r"2\d(:\d\d)+", text)) for text in texts) > 1, pane.role
+        assert pane.size() == size
+    assert "Tachogram (RR, ms)" in texts_of(user.pane("tachogram"))
+    assert "<image" not in (tmp_path / "picture.svg").read_text(encoding="utf-8")
+    assert "RMSSD (ms)" in texts_of(user.dock("HRV"))
+    assert "Frequency (Hz)" in texts_of(charts_in(user.dock("HRV"))[0])
 
 
 def test_the_layout_is_remembered(user, whole_night):

@@ -43,7 +43,7 @@ def draw_grid(pane: "Pane", canvas: Canvas) -> None:
 
 def time_labels(pane: "Pane", canvas: Canvas) -> list[tuple[float, str]]:
     """The times along the bottom of a pane with its own axis, each after its pixel."""
-    if not (has_own_axis(pane, canvas) and pane.labels_times(canvas)):
+    if pane.axis_below or not (has_own_axis(pane, canvas) and pane.labels_times(canvas)):
         return []
     ticks = time_ticks(pane.study, canvas.start_s, canvas.end_s, 130 * canvas.pixel_s)
     placed = ((float(canvas.x(time_s)), text) for time_s, text in ticks)

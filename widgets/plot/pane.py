@@ -61,6 +61,7 @@ class Pane(QWidget, Layer):
         self.gain = 1.0
         self.least_span_s: float = preferences.get(f"trend/{self.role}", self.trend_s or 0)
         self.axes = Axes(QRectF(), 0, 1)  # as last drawn
+        self.axis_below = False  # while it is saved as a picture, which gets a time axis
         self._picture: QPixmap | None = None
         load_modules("widgets.overlays")
         kinds = sorted(
