@@ -1,4 +1,4 @@
-"""Where the cursor is, what is running, and whether the work is saved."""
+"""Where the cursor is, what is running, and whether the work is signed and saved."""
 
 import time
 
@@ -9,6 +9,7 @@ from core.study.wall_clock import clock_text
 from widgets.controls import icon_button
 from widgets.jobs import Job, Jobs
 from widgets.session import Session
+from widgets.signing import show_signing
 from widgets.text import label
 
 SHOWN_AFTER_S = 0.3
@@ -21,8 +22,8 @@ class StatusBar(QStatusBar):
         self._jobs = jobs
         self._session: Session | None = None
         self._job: Job | None = None
-        self.position, self.pointer, self.said, self.job_title, self.saved = (
-            label(wrap=False) for _ in range(5)
+        self.position, self.pointer, self.said, self.job_title, self.signed, self.saved = (
+            label(wrap=False) for _ in range(6)
         )
         self._bar = QProgressBar(textVisible=False)
         self._bar.setAccessibleName("Progress")
@@ -36,7 +37,7 @@ class StatusBar(QStatusBar):
             stretchy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             stretchy.setIndent(12)
             self.addWidget(stretchy, 1)
-        for widget in (self.job_title, self._bar, self.cancel, self.saved):
+        for widget in (self.job_title, self._bar, self.cancel, self.signed, self.saved):
             self.addPermanentWidget(widget)
         # Fixed sizes keep a change of text from laying out the whole window again.
         self.position.setFixedWidth(
@@ -53,7 +54,9 @@ class StatusBar(QStatusBar):
     def follow(self, session: Session | None) -> None:
         self._session = session
         self.pointer.clear()
+        self.signed.clear()
         if session:
+            show_signing(session, self.signed)
             for signal in (
                 session.changed,
                 session.view.cursor_changed,

@@ -12,6 +12,7 @@ from core.report.front import front, subject
 from core.report.heart import heart
 from core.report.motility import motility
 from core.report.night import night
+from core.report.questionnaires import questionnaires
 from core.report.review import review
 from core.report.sleep import sleep
 from core.report.strips import strips
@@ -32,6 +33,7 @@ def build_report(study: Study, anonymous: bool = False) -> Report:
         *breathing(material),
         *heart(material),
         *motility(material),
+        *questionnaires(material),
         *devices(material),
         *strips(material, anonymous),
         *review(material, anonymous),

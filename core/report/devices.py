@@ -1,5 +1,8 @@
 """How well further devices agree with the one that the results come from."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from core.export.material import Material
 from core.report.blocks import Block, Paragraph, Table, beside, section
 from core.report.figures import Row, number
@@ -34,7 +37,8 @@ def devices(material: Material) -> list[Block]:
         header, half = ["", *(_STRETCHES[kind] for kind in stretches)], (len(rows) + 1) // 2
         halves = ([Table(header, part)] if part else [] for part in (rows[:half], rows[half:]))
         blocks += [Paragraph(_comparison(material, name), "strong"), *beside(*halves)]
-        blocks += _clock(material, name)
+        clock = _clock(material.summary["alignment"].get(key))
+        blocks.append(Paragraph(f"Differences are this device less the other.{clock}", "remark"))
     return section("Device agreement", *blocks)
 
 
@@ -44,14 +48,10 @@ def _comparison(material: Material, name: str) -> str:
     return f"{name} against {material.text(reference.name)}"
 
 
-def _clock(material: Material, name: str) -> list[Block]:
-    for found in material.summary["alignment"]["recordings"]:
-        if found["file"] == name and found["clock"]:
-            first, jumps = found["clock"][0], len(found["clock"]) - 1
-            text = (
-                f"Placed by {found['placed_by']}: offset {number(first['offset_s'], 2)} s, drift "
-                f"{number(first['drift_ppm'])} ppm{f', jumps {jumps}' if jumps else ''}. "
-                "The bias is its interval less the reference's."
-            )
-            return [Paragraph(text, "remark")]
-    return []
+def _clock(placed: Mapping[str, Any] | None) -> str:
+    if not placed:
+        return ""
+    return (
+        f" Placed by {placed['placed_by']}: at its start, the offset is "
+        f"{number(placed['offset_s'], 2)} s and the drift {number(placed['drift_ppm'])} ppm."
+    )

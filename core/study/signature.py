@@ -4,7 +4,7 @@ import hashlib
 import json
 from typing import Any
 
-from core.study.study import Study
+from core.study.study import WORKING, Study
 from core.study.table import Table
 
 KEY = "signature"  # holds name, time, the digest of the results and that of the work
@@ -20,12 +20,13 @@ def signing_state(study: Study) -> str:
 
 
 def work_digest(study: Study) -> str:
-    """Of all that a study holds, but for where its files lie and which detectors have run."""
+    """Of all that a study holds, but for where its files lie, which detectors have run and which
+    scoring the window shows."""
     return digest_of(
         {
             key: _content(key, part)
             for key, part in study.parts.items()
-            if key != KEY and not key.startswith("detected/")
+            if key not in (KEY, WORKING) and not key.startswith("detected/")
         }
     )
 

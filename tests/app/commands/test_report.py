@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from core.analysis.figure_names import flat_figures
+from core.demo import write_demo
 from core.storage.document import Document
 from tests.command_line import veglia
 from tests.reports import page_texts, text_of
@@ -40,13 +42,20 @@ PRINTED = {
     " HF (ms²)": "hrv.hf_ms2",
     "LF/HF": "hrv.lf_hf",
     "Beats": "beats.count",
+    "Breathing rate": "sound.breaths_per_min",
+    "Turns": "motility.number_turns",
+    "Peak speed (°/s)": "motility.peak_angular_velocity_mean_dps",
+    "Sensitivity (%)": "agreement.device_3.all.sensitivity_pct",
+    "RR upper 95 % limit (ms)": "agreement.device_3.all.rr_upper_limit_ms",
 }
 
 
 @pytest.fixture(scope="module")
-def results(night_files, tmp_path_factory):
+def results(tmp_path_factory):
+    """The demo night with every device, and with postures."""
     folder = tmp_path_factory.mktemp("results")
-    assert veglia("analyze", *night_files, "--out", folder).status == 0
+    files = write_demo(folder / "night", hours=0.5, seed=3)
+    assert veglia("analyze", *files, "--out", folder, "--set", "posture.supine=z").status == 0
     return folder
 
 
@@ -61,9 +70,7 @@ def assert_as_exported(folder):
     assert 2 <= len(page_texts(pdf)) <= 4
     assert not re.search(r"\b(None|nan|inf)\b", text)
     for name, key in PRINTED.items():
-        exported = summary
-        for part in key.split("."):
-            exported = exported.get(part)
+        exported = flat_figures(summary).get(key)
         printed = re.search(rf"{re.escape(name)} ?(\d+\.?(\d*))", text)
         assert (printed is None) == (exported is None), name
         if printed:
@@ -82,7 +89,7 @@ def test_the_demo_night_reads_as_its_export(results):
 @pytest.mark.parametrize(
     ("files", "figures"),
     [
-        (["edf/somnoscreen_psg.edf", "edf/somnoscreen_events.edf"], len(PRINTED)),
+        (["edf/somnoscreen_psg.edf", "edf/somnoscreen_events.edf"], 24),
         (["oximeters/o2ring_20250306.csv"], 9),
     ],
 )
@@ -106,7 +113,7 @@ def test_it_needs_no_screen(results, tmp_path):
 
 
 def test_signing_is_saved_and_refused_while_the_study_is_open(results, tmp_path):
-    study, out = shutil.copy(results / "study.veglia", tmp_path), tmp_path / "r.pdf"
+    study, out = shutil.copy(results / "study.veglia", results / "own.veglia"), tmp_path / "r.pdf"
     held = Document.open(Path(study))
     refused = veglia("report", study, "--out", out, "--sign", "A. Reviewer")
     held.close()
@@ -116,7 +123,7 @@ def test_signing_is_saved_and_refused_while_the_study_is_open(results, tmp_path)
     assert "Signed by A. Reviewer" in text_of(out.read_bytes())
 
 
-def test_bad_input_is_refused_and_nothing_is_overwritten(results, night_files, tmp_path):
+def test_bad_input_is_refused_and_nothing_is_overwritten(results, tmp_path):
     study, out = results / "study.veglia", tmp_path / "r.pdf"
     before = study.read_bytes()
     (tmp_path / "folder.pdf").mkdir()
@@ -125,7 +132,7 @@ def test_bad_input_is_refused_and_nothing_is_overwritten(results, night_files, t
         ([study, "--out", out, "--paper", "A3"], "A4 or Letter"),
         ([study, "--out", out, "--sign", " "], "needs a name"),
         ([study, "--out", tmp_path / "folder.pdf"], "folder.pdf"),
-        ([night_files[0], "--out", out], "no Veglia study"),
+        ([results / "beats.csv", "--out", out], "no Veglia study"),
         ([tmp_path / "none.veglia", "--out", out], "none.veglia"),
         ([tmp_path / "none.veglia", "--out", out, "--sign", "A"], "none.veglia"),
     ]:

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from core.errors import UserError
+from core.questionnaires.psqi import PSQI
+from core.questionnaires.stored import set_answers
 from core.report import blocks
 from core.report.breathing import ahi_text
 from core.report.content import build_report
@@ -113,3 +115,15 @@ def test_bookmarks_keep_the_order_of_the_night():
     assert len(bookmarks(remove_bookmark(study, bookmarks(study)[0]).apply(study))) == 1
     with pytest.raises(UserError, match="30 min"):
         set_bookmark(study, Bookmark(0, 4000))
+
+
+def test_two_scorers_and_a_questionnaire_are_reported():
+    study = edited(
+        make_study(stages=["W", "W", "N2", "N2"]),
+        lambda s: score_epochs(s, range(4), ["W", "N2", "N2", "N2"], name="second"),
+        lambda s: set_answers(PSQI, {"sleep_h": 5.5}),
+    )
+    said = facts(study)
+    # By chance they would agree on half: (0.75 - 0.5) / (1 - 0.5).
+    assert "75.0 % of 4 epochs agree, kappa 0.50. 1 of 1 disagreement" in said["Scorers"]
+    assert (said["Total (above 4 is poor)"], said["Sleep duration"]) == ("incomplete", "2 of 3")
