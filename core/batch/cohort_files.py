@@ -18,7 +18,7 @@ from core.cohort.stages import FOUR_STAGES, THREE_STAGES, night_means, stage_cla
 from core.errors import InputError
 from core.export.cells import write_delimited
 from core.formats.tables.numbers import MISSING
-from core.storage.atomic import atomic_folder, cause_of
+from core.storage.atomic import WriteError, atomic_folder, cause_of
 from core.tvar.features import FEATURES
 
 _MARKED_AS_TEXT = re.compile(r"^'(?=\s*[=+\-@])")
@@ -70,7 +70,11 @@ def write_findings(findings: Sequence[Finding], folder: Path) -> list[Path]:
     }
     tables = {f"{finding.name}.csv": finding for finding in findings if finding.rows}
     notes = [f"{finding.title}: {' '.join(finding.notes)}" for finding in findings]
-    with atomic_folder(folder, outdated=_exported_before(folder)) as work:
+    earlier = _exported_before(folder)
+    for name in tables.keys() - set(earlier):
+        if (folder / name).exists():  # stages.csv may well be someone's scoring
+            raise WriteError(folder / name, "It is no earlier finding. Choose another folder.")
+    with atomic_folder(folder, outdated=earlier) as work:
         (work / "figures").mkdir()
         for name, chart in figures.items():
             (work / name).write_text(to_svg(chart), encoding="utf-8")

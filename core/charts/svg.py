@@ -85,7 +85,7 @@ def _ticked(
     low, high = axis.limits or _limits(values)
     if axis.ticks is not None:
         return (low, high), axis.ticks
-    rough = (high - low) / max(room, 3)
+    rough = (high - low) / max(room, 5)
     decade = 10.0 ** math.floor(math.log10(rough))
     step = next(decade * size for size in (1, 2, 5, 10) if decade * size >= rough)
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))

@@ -36,27 +36,28 @@ class Roc(NamedTuple):
 
 
 def roc(values: Floats, positive: Bools) -> Roc | None:
-    """None unless both classes occur."""
+    """None unless both classes occur. Much quicker if the values come highest first."""
     if positive.all() or not positive.any():
         return None
-    levels, level = np.unique(-values, return_inverse=True)
-    rates = [
-        np.r_[0, np.bincount(level[side], minlength=len(levels)).cumsum()] / side.sum()
-        for side in (~positive, positive)
-    ]
-    return Roc(rates[0], rates[1], np.r_[np.inf, -levels])
+    if (values[1:] > values[:-1]).any():
+        order = np.argsort(-values)
+        values, positive = values[order], positive[order]
+    last_of_level = np.flatnonzero(np.append(values[1:] != values[:-1], True))
+    hits = positive.cumsum()[last_of_level]
+    false, true = (np.append(0, count / count[-1]) for count in (last_of_level + 1 - hits, hits))
+    return Roc(false, true, np.append(np.inf, values[last_of_level]))
 
 
 def fold_of(person: Ints) -> Ints:
     """Deals the people out to folds; with few of them, each is a fold."""
-    return np.unique(person, return_inverse=True)[1] % FOLDS
+    return ((np.bincount(person) > 0).cumsum() - 1)[person] % FOLDS
 
 
 def held_out_agreement(values: Floats, positive: Bools, person: Ints) -> Row:
     """The agreement of a threshold that was chosen on other people each time."""
     called, tested = np.zeros(len(values), bool), np.zeros(len(values), bool)
     fold = fold_of(person)
-    for own in (fold == each for each in np.unique(fold)):
+    for own in (fold == each for each in range(fold.max() + 1)):
         if curve := roc(values[~own], positive[~own]):
             threshold, above = curve.best_rule()
             called[own], tested[own] = (values[own] >= threshold) == above, True

@@ -119,7 +119,9 @@ def _add_curves(
 ) -> Row:
     """Returns the AUC of each stage against the rest."""
     aucs = {}
-    values, person = cohort.epoch_features[name], cohort.person_index[cohort.epoch_night]
+    order = np.argsort(-cohort.epoch_features[name])  # once, for all the curves
+    values, classes = cohort.epoch_features[name][order], classes[order]
+    person = cohort.person_index[cohort.epoch_night[order]]
     usable = np.isfinite(values) & (classes >= 0)
     lines: dict[str, list[Line]] = {}
     for stage, against, positive, used in _questions(scheme, classes):

@@ -55,6 +55,7 @@ class Entry(NamedTuple):
     state: str = ""
     notes: str = ""
     problem: str = ""
+    missing_sources: str = ""  # a path a line
     stages: str = ""  # a digit an epoch: its place in STAGES
     ahi_basis: str = ""  # in words
     ahi_is_estimate: bool = False
@@ -92,12 +93,14 @@ def complete_entry(path: Path) -> Entry:
     study, signed = analyse(stored), signing_state(stored)
     sections = {key.partition(".")[0] for key in KEY_FIGURES}
     found: dict[str, Any] = flat_figures({name: outputs.section(study, name) for name in sections})
-    missing = [recording.name for recording in study.recordings if recording.missing]
+    missing = [recording for recording in study.recordings if recording.missing]
+    names = ", ".join(recording.name for recording in missing)
     basis = f"{found.get('breathing.ahi_method')}, per hour of {found.get('breathing.hours_of')}"
     return _described(path, stamp, study)._replace(
         complete=True,
         state=review_state(study) if signed == DRAFT else signed.capitalize(),
-        problem=f"{', '.join(missing)} cannot be found, so figures may lack." if missing else "",
+        problem=f"{names} cannot be found, so some figures may be absent." if missing else "",
+        missing_sources="\n".join(recording.source.path for recording in missing),
         ahi_basis="" if found.get("breathing.ahi") is None else basis,
         ahi_is_estimate=bool(found.get("breathing.ahi_is_estimate")),
         figures={key: found[key] for key in KEY_FIGURES if found.get(key) is not None},

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from core import progress
 from core.library.catalogue import Catalogue
-from core.library.entry import UNREADABLE, complete_entry, quick_entry
+from core.library.entry import UNREADABLE, Entry, complete_entry, quick_entry
 from core.library.index import Index
 from core.processes import core_count, in_processes
 from core.storage.loading import SUFFIX
@@ -48,9 +48,7 @@ def scan(
         index.drop(p for p in gone if not any(Path(p).is_relative_to(folder) for folder in away))
         for done, (text, path) in enumerate(paths.items()):
             progress.report(done / len(paths) / 10)
-            known = index.entries.get(text)
-            # A missing source or a locked file may be back, though the study is as it was.
-            if not known or known.problem or known.stamp != study_stamp(path):
+            if text not in index.entries or _is_outdated(index.entries[text]):
                 index.put([quick_entry(path)])
                 show_if_due()
         due = [path for text, path in paths.items() if not index.entries[text].complete]
@@ -65,6 +63,15 @@ def scan(
                 index.put([entry])
                 show_if_due()
         return Catalogue(index.entries.values(), away)
+
+
+def _is_outdated(entry: Entry) -> bool:
+    """A locked file or a missing source may be back, though the study is as it was."""
+    return (
+        entry.stamp != study_stamp(Path(entry.path))
+        or entry.state == UNREADABLE
+        or any(map(os.path.isfile, entry.missing_sources.splitlines()))
+    )
 
 
 def _studies_in(folder: Path) -> Iterator[Path]:

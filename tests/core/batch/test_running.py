@@ -140,3 +140,18 @@ def test_nights_that_share_a_patient_code_are_pointed_out(tmp_path, out):
     assert len(set(read_cohort(out).people)) == 1
     assert "patient code" not in batch(tmp_path / "in", out, "--person", r"p\d").stderr
     assert len(set(read_cohort(out).people)) == 2
+
+
+def test_each_person_gets_their_row_of_a_table_of_answers(nights, out):
+    (nights / "answers.csv").write_text(
+        "person,bed_time,latency_min,rise_time,sleep_h,not_asleep_in_30,waking,breathing,"
+        "cough_or_snore,heat,bad_dreams,pain,staying_awake,enthusiasm\n"
+        "P1,23:00,10,07:00,7.5,0,0,0,0,0,0,0,0,0\n"
+        "P2,23:00,90,07:00,4,3,3,3,3,3,3,3,3,3\n"
+    )
+    manifest = nights / "manifest.csv"
+    manifest.write_text("files,person\na_beats.csv;answers.csv,P2\nb_beats.csv;answers.csv,P1\n")
+    assert batch(manifest, out).status == 0
+    cohort = read_cohort(out)
+    assert cohort.numbers["questionnaires.psqi.total"].tolist() == [15, 0]
+    assert cohort.contrast("questionnaires.psqi.poor_sleep").is_other.tolist() == [True, False]

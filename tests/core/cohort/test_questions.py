@@ -76,6 +76,9 @@ def test_an_export_holds_tables_and_figures_and_nothing_older(table):
     assert {"<b> (5)", "SDNN (ms)"} <= set(texts)
     assert veglia("cohort", table).status == 0
     assert [file.name for file in out.rglob("*.*")] == ["findings.txt"]
+    (out / "groups.csv").write_text("mine")
+    assert veglia("cohort", table, "--compare", "group=control,<b>").status == 2
+    assert (out / "groups.csv").read_text() == "mine"
 
 
 @pytest.mark.parametrize(

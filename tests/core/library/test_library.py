@@ -9,7 +9,12 @@ from core.library.entry import Entry
 from core.library.index import index_path
 from core.library.scanning import scan
 from core.library.views import figure_text, trend_chart
+from core.storage.document import Document
+from core.study import Edit, SetValue
+from core.study.signature import KEY, work_digest
 from tests.cohorts import score_by_hand
+from tests.command_line import veglia
+from tests.inertial import sleeper_file
 from tests.libraries import write_library_study
 
 
@@ -47,6 +52,26 @@ def test_the_index_is_only_a_cache(folder, monkeypatch):
     assert index_path().read_bytes().startswith(b"SQLite")
     assert scan([folder], rebuild=True).entries == entries
     assert {path: path.read_bytes() for path in folder.rglob("*.*")} == before
+
+
+def test_a_source_that_comes_back_is_noticed(tmp_path):
+    source = sleeper_file(tmp_path / "trunk.edf", 1, minutes=5)
+    veglia("analyze", source, "--out", tmp_path / "study")
+    away = source.rename(tmp_path / "away")
+    assert "trunk.edf cannot be found" in scan([tmp_path]).entries[0].problem
+    away.rename(source)
+    (entry,) = scan([tmp_path]).entries
+    assert not entry.problem
+    assert entry.figures["motility.number_turns"] > 0
+
+
+def test_a_signed_study_says_so_until_it_is_edited(folder):
+    document = Document.open(folder / "a.veglia")
+    document.commit(Edit("Sign", [SetValue(KEY, {"work": work_digest(document.study)})]))
+    document.close()
+    assert scan([folder]).entries[0].state == "Signed"
+    score_by_hand(folder / "a.veglia")
+    assert scan([folder]).entries[0].state == "Changed since signed"
 
 
 def test_a_folder_out_of_reach_stays_listed_until_it_is_left_out(folder):
