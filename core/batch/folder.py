@@ -19,6 +19,7 @@ _ROLES = (
     "profusion|psg|psqi|respevt|rr|scoring|sleeps|spo2|stages?|stethoscope|study|wearable"
 )
 _ROLE = re.compile(rf"(?i)((^|[-_. ]+)({_ROLES}))+$")
+_NO_NIGHTS = re.compile(r"\..*|__MACOSX|truth")  # the last is what a demo night was made from
 _NO_DATA = re.compile(
     r"(?i)\..*|~\$.*|(readme|licen[cs]e|records|annotators|sha256sums|manifest|settings)(\.\w+)?"
     r"|.*\.(md|pdf|docx?|html?|png|jpe?g|svg|toml|ini|db|npz|py|log|lock|journal|unused-journal)"
@@ -58,7 +59,7 @@ def _listed(root: Path, out: Path | None) -> Iterator[tuple[Path, list[Path]]]:
         elif is_output:  # named itself, it stands for its studies
             folders[:] = [STUDIES]
         else:
-            folders[:] = sorted(name for name in folders if not name.startswith("."))
+            folders[:] = sorted(name for name in folders if not _NO_NIGHTS.fullmatch(name))
             yield place, [place / name for name in sorted(names) if not _NO_DATA.fullmatch(name)]
 
 

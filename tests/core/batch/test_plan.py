@@ -19,7 +19,7 @@ def files_by_night(*arguments, **options):
 def test_files_of_a_folder_are_sorted_into_nights(tmp_path):
     touch(tmp_path, "SOURCE.md", ".hidden", "a_beats.csv", "a_stages.csv", "a2.edf", "a2-nsrr.xml")
     touch(tmp_path, "100.hea", "100.dat", "100.atr", "saved.edf", "saved.veglia")
-    touch(tmp_path, "anna/psg.edf", "anna/Polar_H10.txt", "anna/report.pdf")
+    touch(tmp_path, "anna/psg.edf", "anna/Polar_H10.txt", "anna/report.pdf", "anna/truth/rr.csv")
     touch(tmp_path, "ben/night1.edf", "ben/night1_stages.csv", "ben/night2.edf")
     touch(tmp_path, "earlier/status.csv", "earlier/studies/a/study.veglia")
     assert files_by_night(tmp_path) == {
