@@ -87,11 +87,18 @@ def remove_recording(study: Study, recording_id: str) -> Edit:
     ids = study.value("recordings")
     if recording_id == ids[0]:
         raise UserError("The reference recording cannot be removed: all times count from it.")
-    changes: list[Change] = [SetValue("recordings", [id for id in ids if id != recording_id])]
+    left = SetValue("recordings", [id for id in ids if id != recording_id])
+    changes = [left, *belongings_removal(study, recording_id)]
+    return Edit(f"Remove {study.recording(recording_id).name}", changes)
+
+
+def belongings_removal(study: Study, recording_id: str) -> list[Change]:
+    """Take out all that is kept about a recording, such as what detectors found in it."""
+    changes: list[Change] = []
     for key, part in study.parts.items():
         if key.startswith("events/"):
             changes.append(PatchTable(key, part[:0], part.id[part.recording == recording_id]))
         elif recording_id in key.split("/"):
             table = isinstance(part, Table)
             changes.append(PatchTable(key, part[:0], part.keys) if table else SetValue(key, None))
-    return Edit(f"Remove {study.recording(recording_id).name}", changes)
+    return changes

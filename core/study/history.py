@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from core.study.edit import Edit, SetValue, system_user
+from core.study.edits import belongings_removal
 from core.study.study import Study
 
 
@@ -57,7 +58,10 @@ class History:
     def _reverse(self, verb: str, source: list[_Step], target: list[_Step]) -> None:
         if source:
             step, before = source[-1], self.study
-            edit = Edit(f"{verb}: {step.description}", step.reverse.changes)
+            changes, after = list(step.reverse.changes), step.reverse.apply(before)
+            for id in set(before.value("recordings", ())) - set(after.value("recordings", ())):
+                changes += belongings_removal(after, id)  # no detector will look at it again
+            edit = Edit(f"{verb}: {step.description}", changes)
             self._apply(edit)
             source.pop()
             target.append(_Step(step.description, edit.inverse(before, "")))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QLineEdit, QMessageBox
 
 from app.crashes import CrashReporter
 from core.folders import user_folder
@@ -234,3 +234,9 @@ def test_stages_that_are_read_otherwise_replace_the_first_reading(user, beats_fi
     assert user.settle().study.names("hypnogram") == ("main",)
     assert user.study.stages().tolist() != before
     assert user.press("Ctrl+Z").study.stages().tolist() == before
+
+
+@pytest.mark.parametrize("action", ["set_author", "edit_patient", "new_scoring", "export"])
+def test_typing_in_a_dialog_goes_to_its_first_field(user, beats_file, action):
+    dialog = user.open(beats_file).run(action).dialog()
+    assert dialog.focusWidget() is dialog.findChild(QLineEdit)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
 
 from core.errors import UserError
@@ -47,6 +48,13 @@ class FormDialog(QDialog):
 
     def check(self) -> None:
         pass
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Typing goes to the first field. Qt would choose OK, which was made before them."""
+        super().showEvent(event)
+        for _ in range(len(self.buttons.buttons()) + 1):
+            if self.focusWidget() in (None, *self.buttons.buttons()):
+                self.focusNextChild()
 
     def accept(self) -> None:
         try:

@@ -5,8 +5,10 @@ from hypothesis import given
 
 from core.study import Edit, SetValue, Study
 from core.study.edits import set_notes
+from core.study.event_edits import add_event
 from core.study.history import History
 from tests.random_edits import perform, starting_study, steps
+from tests.studies import make_study, with_recording
 
 
 @given(steps)
@@ -58,3 +60,20 @@ def test_an_edit_that_cannot_be_recorded_does_not_happen():
     with pytest.raises(OSError):
         history.commit(set_notes("a"))
     assert (history.study, history.undo_text) == (Study(), None)
+
+
+def test_undoing_a_file_takes_out_what_was_found_in_it():
+    start = make_study(duration_s=60)
+    added = with_recording(start, "mic", duration_s=60)
+    history = History(start)
+    history.commit(
+        Edit("Add", [SetValue(k, added.parts[k]) for k in ("recordings", "recording/mic")])
+    )
+    pause = add_event(history.study, "pause", 10, 25, recording="mic")
+    history.commit(Edit("Find", [*pause.changes, SetValue("pauses/mic", [1])], automatic=True))
+    found = history.study
+
+    history.undo()
+    assert history.study == start
+    history.redo()
+    assert history.study == found
