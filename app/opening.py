@@ -185,7 +185,7 @@ class Opening:
         window.jobs.run(
             f"Opening {request.paths[0].name}",
             partial(_read, request, study),
-            partial(self._loaded, request),
+            partial(self._loaded, request, study),
             partial(self._failed, request),
             self._ended,
         )
@@ -201,9 +201,12 @@ class Opening:
         else:
             self._window.show_error("It cannot be opened", str(error))
 
-    def _loaded(self, request: Request, read: Opened | Path) -> None:
+    def _loaded(self, request: Request, read_into: Study, read: Opened | Path) -> None:
         if isinstance(read, Path):
             self._replace_study(lambda: self._open_study(request, read))
+            return
+        if request.adding and self._window.session.study.log != read_into.log:
+            self._queue.insert(0, request)  # or it would overwrite what was done meanwhile
             return
         for path, found in read.assumptions:
             if found.ask and found.option not in request.answers.get(path, {}):

@@ -240,3 +240,12 @@ def test_stages_that_are_read_otherwise_replace_the_first_reading(user, beats_fi
 def test_typing_in_a_dialog_goes_to_its_first_field(user, beats_file, action):
     dialog = user.open(beats_file).run(action).dialog()
     assert dialog.focusWidget() is dialog.findChild(QLineEdit)
+
+
+def test_a_file_that_is_being_added_overwrites_no_edit_made_meanwhile(user, beats_file, tmp_path):
+    stages = tmp_path / "stages.csv"
+    stages.write_text("onset_s,stage\n0,W\n30,N1\n")
+    user.open(beats_file).window.files.add([stages])
+    user.run("score_n3")
+    assert user.study.stages()[0] == "N3"
+    assert user.study.stages("stages")[0] == "W"
