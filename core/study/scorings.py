@@ -211,7 +211,7 @@ def _children(study: Study, parent: str) -> list[tuple[str, tuple[str, ...]]]:
 
 def _is_hidden(key: str, own: str) -> bool:
     group, _, name = key.partition("/")
-    return key == "notes" or (group in _GROUPS and name != own)
+    return key in ("notes", "bookmarks") or (group in _GROUPS and name != own)
 
 
 def _are_marks(events: Events) -> Bools:

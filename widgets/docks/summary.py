@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 from core.analysis.figure_names import Figure, figures, name_and_unit
 from core.analysis.outputs import section, section_names, warnings
 from core.study.edits import set_notes
+from core.study.scorings import working_name
 from widgets.controls import enable
 from widgets.dock import Dock
 from widgets.session import Session
@@ -71,6 +72,8 @@ class SummaryDock(Dock):
         self._show_notes()
 
     def refresh(self) -> None:
+        # Only the scoring of record is signed; beside another, it would read as changed.
+        self._headings["signature"].setHidden(working_name(self.study) is not None)
         for name, heading in self._headings.items():
             if heading.isExpanded() and (entries := self.results.get(section, name)) is not None:
                 shown = {key: value for key, value in entries.items() if key != "notes"}

@@ -5,6 +5,7 @@ from core.analysis.steps.scorers import consensus_of, settle, start_consensus, u
 from core.errors import UserError
 from core.storage.document import Document
 from core.study import Hypnogram, PatchTable, scorings
+from core.study.bookmarks import Bookmark, set_bookmark
 from core.study.edits import set_notes
 from core.study.event_edits import change_events, delete_events, mark_artefact
 from core.study.history import History
@@ -89,6 +90,7 @@ def test_marks_on_the_signals_are_shared_from_any_scoring():
 
 def test_a_blind_view_is_the_same_whatever_the_first_scorer_did():
     first = set_notes("much REM").apply(scored_once())
+    first = set_bookmark(first, Bookmark(30, 60, "an apnea")).apply(first)
     nobody = in_window(
         make_study(beats_s=first.beats("psg").time_s, duration_s=300), mark_artefact, "psg", 10, 20
     )
