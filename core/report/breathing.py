@@ -8,6 +8,7 @@ from core.export.material import Material
 from core.report.blocks import Block, Facts, Paragraph, Table, beside, section
 from core.report.figures import Row, capitalised, counted, fact_rows, facts, number
 
+_FEW_HOURS = 2
 _EVENTS = (
     Row("Apnea index", "apnea_index", "/h"),
     Row("Hypopnea index", "hypopnea_index", "/h"),
@@ -15,8 +16,8 @@ _EVENTS = (
     Row("Events counted", "events_counted"),
 )
 _OXIMETRY = (
-    Row("ODI 3 % (falls of 3 points or more)", "odi3", "/h"),
-    Row("ODI 4 %", "odi4", "/h"),
+    Row("Desaturation index, ODI 3 %", "odi3", "/h"),
+    Row("Desaturation index, ODI 4 %", "odi4", "/h"),
     Row("Baseline SpO2", "spo2_baseline_pct", "%"),
     Row("Mean SpO2", "spo2_mean_pct", "%"),
     Row("Lowest SpO2", "spo2_nadir_pct", "%", 0),
@@ -30,7 +31,7 @@ _SOUND = (
     Row("Breathing heard for", "heard_h", "h", 2),
     Row("Pauses", "pauses"),
     Row("Longest pause", "longest_pause_s", "s"),
-    Row("Snores", "snores"),
+    Row("Single snores", "snores"),
 )
 
 
@@ -46,17 +47,21 @@ def ahi_text(ahi: float) -> str:
 
 def breathing(material: Material) -> list[Block]:
     figures = material.summary["breathing"]
-    title = "Oximetry"
+    title = "Pulse"
     if figures["spo2_hours"]:
-        title += f", in {number(figures['spo2_hours'], 2)} h of {figures['spo2_hours_of']}"
+        title = f"Oximetry, in {number(figures['spo2_hours'], 2)} h of {figures['spo2_hours_of']}"
     oximetry = facts(title, figures, _OXIMETRY)
     sound = facts("Breath sounds", material.summary["sound"], _SOUND)
     if figures["ahi"] is None:
         return section("Breathing", *beside(oximetry, sound))
-    left = [_events(material), *_breakdown(material, "Stage", figures["by_stage"])]
+    left: list[Block] = [_events(material), *_breakdown(material, "Stage", figures["by_stage"])]
     right = [*oximetry, *_breakdown(material, "Position", figures["by_position"])]
-    (left if oximetry and len(left) <= len(right) else right).extend(sound)
+    min(right, left, key=_row_count).extend(sound)
     return section("Breathing", *beside(left, right), Paragraph(_basis(figures), "remark"))
+
+
+def _row_count(column: list[Block]) -> int:
+    return sum(len(block.rows) + 1 for block in column if isinstance(block, Facts | Table))
 
 
 def _events(material: Material) -> Facts:
@@ -89,4 +94,8 @@ def _basis(figures: Mapping[str, Any]) -> str:
     )
     if unreviewed := figures["events_counted"] - figures["events_accepted"]:
         text += f" It includes {counted(unreviewed, 'proposed event')} that nobody has accepted."
+    if "respiratory" in figures["by_type"]:
+        text += " A 'respiratory' event is one of unknown kind."
+    if figures["hours"] < _FEW_HOURS:
+        text += f" It rests on less than {_FEW_HOURS} h, and may not stand for a whole night."
     return text

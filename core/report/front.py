@@ -40,7 +40,8 @@ def front(material: Material, anonymous: bool) -> list[Block]:
     recording = Facts("Recording", _recording(material, anonymous), prose=True)
     blocks.append(Beside([[Facts("Patient", patient, prose=True)], [recording]]))
     tiles = list(_tiles(material))[:6]
-    return [*blocks, Tiles(tiles)] if tiles else blocks
+    nothing = "These files give no figures of sleep, breathing or the heart."
+    return [*blocks, Tiles(tiles) if tiles else Paragraph(nothing, "remark")]
 
 
 def _patient(material: Material) -> list[tuple[str, str]]:
@@ -87,6 +88,8 @@ def _tiles(material: Material) -> Iterator[Tile]:
         unreviewed = breathing["events_counted"] > breathing["events_accepted"]
         doubt = ", partly reviewed" if breathing["events_accepted"] else ", unreviewed"
         remark = breathing["ahi_class"] + (doubt if unreviewed else "")
+        if breathing["hours_of"] != "sleep":
+            remark += f"; per hour of {breathing['hours_of']}"
         yield Tile(ahi_name(breathing), ahi_text(breathing["ahi"]), "/h", remark)
     if breathing["odi3"] is not None:
         yield Tile("ODI 3 %", number(breathing["odi3"]), "/h", f"of {breathing['spo2_hours_of']}")
@@ -96,6 +99,8 @@ def _tiles(material: Material) -> Iterator[Tile]:
     if hrv.get("mean_hr_bpm") is not None:
         yield Tile("Mean heart rate", number(hrv["mean_hr_bpm"]), "/min", "whole recording")
     elif breathing["pulse_mean_bpm"] is not None:
-        yield Tile("Mean pulse", number(breathing["pulse_mean_bpm"]), "/min", "by the oximeter")
+        yield Tile(
+            "Mean pulse", number(breathing["pulse_mean_bpm"]), "/min", "as the device gave it"
+        )
     if hrv["rmssd_ms"] is not None:
         yield Tile("RMSSD", number(hrv["rmssd_ms"]), "ms", f"SDNN {number(hrv['sdnn_ms'])} ms")

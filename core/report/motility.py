@@ -5,7 +5,7 @@ from core.motion.features import QUANTITIES
 from core.report.blocks import Block, Facts, Table, beside, section
 from core.report.figures import Row, capitalised, fact_rows, number
 
-_TOTALS = (Row("Turns", "number_turns"), Row("Recorded by the sensor", "tot_hrs", "h", 2))
+_TOTALS = (Row("Turns in bed", "number_turns"), Row("Recorded by the sensor", "tot_hrs", "h", 2))
 _SPREADS = (
     Row("Time between turns", "turning_interval", "min"),
     Row("Peak speed", "peak_angular_velocity", "°/s"),
@@ -24,8 +24,7 @@ def motility(material: Material) -> list[Block]:
         (capitalised(material.text(posture)), f"{number(minutes)} min")
         for posture, minutes in summary["posture"]["time_min"].items()
     ]
-    if not summary["posture"]["sensor"]:
-        rows += fact_rows(summary["movement"], [Row("Epochs lying still", "still_pct", "%")])
+    rows += fact_rows(summary["movement"], [Row("Lying still", "still_pct", "% of the time")])
     spreads = []
     for row in _SPREADS:
         values = [features[f"{row.key}_{name}{QUANTITIES[row.key]}"] for name in _STATISTICS]

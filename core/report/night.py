@@ -86,6 +86,10 @@ def _key(shown: list[Lanes | Curve], with_strips: bool) -> Iterator[str]:
             )
         elif track.name == "Heart rate":
             yield "The heart rate is the mean of each 30 s."
+        elif track.name == "SpO2":
+            yield "The red line is 90 %."
+        elif track.name == "Movement":
+            yield "Movement is the mean of each 30 s, from 0 (still) to 1."
         elif track.name == "HF pole":
             yield "The HF pole nears 1 when breathing sways the heart regularly, as in deep sleep."
     if any(isinstance(track, Curve) and np.isnan(track.values).any() for track in shown):

@@ -1,7 +1,6 @@
 """The strips that are bookmarked for the report."""
 
-import numpy as np
-
+from core.dsp import spans
 from core.study.bookmarks import bookmarks
 from widgets import theme
 from widgets.plot.canvas import Canvas
@@ -17,14 +16,8 @@ class Bookmarks(Overlay):
     order = 80
 
     def draw(self, canvas: Canvas) -> None:
-        for number, mark in enumerate(bookmarks(self.session.study), 1):
-            if mark.end_s < canvas.start_s or mark.start_s > canvas.end_s:
-                continue
-            canvas.bands(np.array([mark[:2]]), theme.NAVY(), 1 - BAR_PX / canvas.height, 1)
-            if self.pane.role == "ecg":
-                x = max(float(canvas.x(mark.start_s)), canvas.left) + 2
-                y = canvas.bottom - BAR_PX - self.pane.fontMetrics().height()
-                canvas.text(x, y, f"strip {number}", theme.NAVY())
+        if marks := [mark[:2] for mark in bookmarks(self.session.study)]:
+            canvas.bands(spans.merge(marks), theme.NAVY(), 1 - BAR_PX / canvas.height, 1)
 
     def describe(self, at: Point) -> str:
         for number, mark in enumerate(bookmarks(self.session.study), 1):

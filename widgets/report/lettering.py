@@ -139,6 +139,7 @@ def _laid_out(text: str, style: Style, width: float, align: Qt.AlignmentFlag) ->
     font = QFont(_family())
     font.setPixelSize(round(style.size * _FINE))
     font.setBold(style.bold)
+    font.setKerning(False)  # it tucks the point of 7.4 out of sight
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     for feature in ("liga", "clig", "calt"):  # a joined "fi" or "ft" could not be searched for
         font.setFeature(QFont.Tag(feature), 0)

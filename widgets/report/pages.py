@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPainter
 
-from core import progress
 from core.report.blocks import Block, Paragraph, Report
 from core.study.signature import DRAFT, SIGNED
 from widgets import theme
@@ -22,7 +21,7 @@ _MOST_NAMED = 12
 
 
 class Pages:
-    """Make and draw it on one thread, since Qt keeps fonts by thread. Lengths are in points."""
+    """Make, draw and drop it on one thread: Qt keeps fonts by thread. Lengths are in points."""
 
     def __init__(self, report: Report, paper: str) -> None:
         self.report = report
@@ -39,7 +38,6 @@ class Pages:
         return len(self._pages)
 
     def draw(self, painter: QPainter, index: int) -> None:
-        progress.report(index / len(self))
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._draw_head(painter)

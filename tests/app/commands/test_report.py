@@ -43,7 +43,7 @@ PRINTED = {
     "LF/HF": "hrv.lf_hf",
     "Beats": "beats.count",
     "Breathing rate": "sound.breaths_per_min",
-    "Turns": "motility.number_turns",
+    "Turns in bed": "motility.number_turns",
     "Peak speed (°/s)": "motility.peak_angular_velocity_mean_dps",
     "Sensitivity (%)": "agreement.device_3.all.sensitivity_pct",
     "RR upper 95 % limit (ms)": "agreement.device_3.all.rr_upper_limit_ms",
