@@ -13,6 +13,7 @@ from app.notices import study_notices
 from app.opening import Opening
 from app.pictures import ask_to_save_picture
 from app.saving import Saving
+from core.plugins import load_modules
 from core.storage.document import Document
 from core.storage.drafts import recoverable
 from core.storage.recent import recent_studies
@@ -63,6 +64,8 @@ class Window(QMainWindow):
         self.menus = Menus(self)
         self.docking = Docking(self)
         FocusKeys(self)
+        for package in ("panes", "overlays", "queues"):  # now, so that opening does not stall
+            load_modules(f"widgets.{package}")
         if not self.restoreGeometry(QByteArray.fromHex(preferences.get("geometry", "").encode())):
             self.resize(self.screen().availableSize().boundedTo(USUAL_SIZE))
             if self.size() != USUAL_SIZE:

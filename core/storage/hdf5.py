@@ -121,7 +121,9 @@ def new_dataset(group: h5py.Group, name: str, length: int, dtype: np.dtype) -> h
 
 def write_column(group: h5py.Group, name: str, values: np.ndarray) -> None:
     if values.dtype.kind in "OU":
-        values = _encoded([_utf8(text) for text in values.tolist()])
+        texts = values.tolist()
+        encoded = {text: _utf8(text) for text in set(texts)}  # most columns hold a few words
+        values = _encoded([encoded[text] for text in texts])
     elif values.dtype == bool:
         values = values.astype(np.uint8)
     new_dataset(group, name, len(values), values.dtype)[...] = values
