@@ -61,7 +61,7 @@ class Mouse(QObject):
         view = self._pane.view
         if not (view.selection and view.selection[0] <= at.time_s <= view.selection[1]):
             view.clear_selection()
-            if view.start_s <= at.time_s < view.end_s:
+            if self._pane.role != "overview":  # the commands act on what was pointed at
                 self._click(at)
         menu = QMenu(self._pane)
         menu.setToolTipsVisible(True)
