@@ -84,5 +84,5 @@ def _warnings(
             "RMSSD and HF power may read high."
         )
     if unusable_s > 0.05 * duration_s:
-        warnings.append(f"{unusable_s / duration_s:.0%} of the ECG is unusable and holds no beats.")
+        warnings.append(f"{unusable_s / duration_s:.0%} of the ECG is missing or unusable.")
     return tuple(warnings)

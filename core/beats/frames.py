@@ -12,6 +12,12 @@ SURE = 0.85
 
 _NEGLIGIBLE = 0.1
 _AROUND = 4  # frames around a doubt that share it
+_SETTLED = 0.9  # a bump this likely is a beat whatever the rhythm
+_RHYTHM_BEATS = 30  # on each side
+_WIDTH = 0.07  # intervals that differ by this share are alike
+_RARE = 0.02  # the commonness of an interval that is like no other
+_BIAS = 1.5  # about minus the log of a usual commonness, since a beat makes two intervals of one
+_SAY = 0.35  # the rhythm's weight: the network has already seen part of it
 
 
 def probability(odds: Floats) -> Floats:
@@ -56,5 +62,38 @@ def keep_apart(time_s: Floats, weight: Floats, refractory_s: float) -> Ints:
 
 
 def _touched(doubts: Spans, frames: int) -> Bools:
+    if not len(doubts):
+        return np.zeros(frames // FRAMES, bool)
     starts = np.arange(0.0, frames, FRAMES)
     return spans.touches(spans.merge(doubts), starts - _AROUND, starts + FRAMES + _AROUND)
+
+
+def weighed_by_rhythm(frame: Floats, weight: Floats) -> Floats:
+    """The bumps' probabilities once the rhythm of the minute around has had its say.
+
+    A network sees a few seconds and must allow for every rhythm. Where this heart keeps time,
+    a doubtful bump is likelier if it fills a hole, and less likely if it splits an interval.
+    """
+    likely = np.flatnonzero(weight > 0.5)
+    unsure = np.flatnonzero((weight > 0.05) & (weight < _SETTLED))
+    if len(likely) < 2 * _RHYTHM_BEATS or not len(unsure):
+        return weight
+    before = np.searchsorted(likely, unsure) - 1
+    after = np.searchsorted(likely, unsure, side="right")
+    inside = (before >= 0) & (after < len(likely))
+    unsure, before, after = unsure[inside], before[inside], after[inside]
+    logs = np.pad(np.log(np.diff(frame[likely])), _RHYTHM_BEATS, "symmetric")
+    around = sliding_window_view(logs, 2 * _RHYTHM_BEATS + 1)[before]
+
+    def commonness(interval: Floats) -> Floats:
+        apart = (around - np.log(interval)[:, None]) / _WIDTH
+        like = np.exp(-0.5 * apart**2)
+        like[:, _RHYTHM_BEATS - 1 : _RHYTHM_BEATS + 2] = 0  # not the intervals in question
+        return np.log(like.mean(axis=1) + _RARE)
+
+    first, second = frame[unsure] - frame[likely[before]], frame[likely[after]] - frame[unsure]
+    evidence = commonness(first) + commonness(second) - commonness(first + second) + _BIAS
+    weighed = weight.copy()
+    odds = np.log(weight[unsure] / (1 - weight[unsure]))
+    weighed[unsure] = probability(odds + _SAY * evidence)
+    return weighed

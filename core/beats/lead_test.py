@@ -5,7 +5,7 @@ import numpy as np
 from core.beats.detect import LOWEST_RATE_HZ, BeatSettings, detect_beats
 from core.dsp.signal import Signal, bridge_gaps
 
-QRS_THRESHOLD = 0.65  # a signal whose `qrs_likeness` is above this is an ECG
+QRS_THRESHOLD = 0.75  # a signal whose `qrs_likeness` is above this is an ECG
 
 _EXCERPTS = 7
 _EXCERPT_S = 10

@@ -48,7 +48,7 @@ class Network:
     def _read(self, lead: Floats, gain: Floats, matched: Floats | None) -> Floats:
         h = self._arrays["first.weight"] @ _taps(lead)
         h *= np.repeat(gain, STRETCH // HOP)
-        if matched is not None and "matched.weight" in self._arrays:
+        if matched is not None:
             h += self._arrays["matched.weight"] @ _taps(matched)
         h += self._arrays["first.bias"][:, None]
         np.clip(h, 0, CEILING, out=h)

@@ -30,7 +30,9 @@ def read_outlines(lead: Signal, rate_hz: float, time_s: Floats) -> tuple[Floats,
     at = np.rint(time_s * rate_hz).astype(int).clip(0, len(lead) - 1)
     first = max(at.min() - half, 0)
     samples = np.asarray(lead[first : min(at.max() + half + 1, len(lead))])
-    windows = samples.take((at - first)[:, None] + np.arange(-half, half + 1), mode="clip")
+    lacking = (first + half - at.min(), at.max() + half + 1 - first - len(samples))
+    samples = np.pad(samples, lacking, "edge") if any(lacking) else samples
+    windows = sliding_window_view(samples, len(smoother))[at - at.min()]
     real = is_real(windows)
     for row in np.flatnonzero(~real.all(axis=1)):
         windows[row] = bridge_gaps(np.where(real[row], windows[row], np.nan))
@@ -89,8 +91,10 @@ def lay_template(
 
 
 def _at_every_position(weights: Floats) -> Floats:
-    padded = np.r_[np.zeros(2 * REACH), weights, np.zeros(2 * REACH)].astype(np.float32)
-    return np.ascontiguousarray(sliding_window_view(padded, 2 * _HALF)[::-1].T)
+    matrix = np.zeros((2 * _HALF, len(POSITIONS)), np.float32)
+    columns = POSITIONS + REACH
+    matrix[np.arange(2 * _WING)[:, None] + columns, columns] = weights[:, None]
+    return matrix
 
 
 def _summits(curves: Floats, preference: Floats) -> tuple[Floats, Floats]:

@@ -50,7 +50,7 @@ def place_peaks(leads: Sequence[Signal], rate_hz: float, rough_s: Floats) -> tup
         time_s, fit, polarities[0] = _place(leads[0], rate_hz, group, polarities[0])
         downward -= polarities[0] * int((_lately(fit) > _CLEAN_FIT).sum())
         for i in range(1, len(leads)):
-            poor = (_lately(fit) < _CLEAN_FIT) | (fit == 0)
+            poor = np.minimum(fit, _lately(fit)) < _CLEAN_FIT
             if not poor.any():
                 break
             other_s, other_fit, polarities[i] = _place(leads[i], rate_hz, group, polarities[i])
@@ -58,6 +58,7 @@ def place_peaks(leads: Sequence[Signal], rate_hz: float, rough_s: Floats) -> tup
             if both.sum() > max(_FEWEST, 0.1 * len(both)):
                 delays_s[i] = float(np.median((other_s - time_s)[both]))
             better = (_lately(other_fit) > _lately(fit) + 0.05) & (other_fit > _GOOD_FIT)
+            better |= other_fit > np.maximum(fit + 0.05, _CLEAN_FIT)
             better = poor & np.where(fit > 0, better, other_fit > 0)
             time_s[better], fit[better] = other_s[better] - delays_s[i], other_fit[better]
         placed.append(time_s)
@@ -98,16 +99,18 @@ def _place(
 ) -> tuple[Floats, Floats, int]:
     """Each beat's time, how well a template fits it (0 on a dead lead), and the polarity."""
     centre_s, outlines = read_outlines(lead, rate_hz, rough_s)
-    swing = np.ptp(heights(outlines), axis=1)
+    swing = np.abs(np.diff(heights(outlines))) @ np.ones(len(POSITIONS) - 1, np.float32)
     left = np.flatnonzero(swing > 0.02 * np.sort(swing)[len(swing) * 9 // 10])
     position, fit = (rough_s - centre_s) / GRID_S, np.zeros(len(rough_s))
     if len(left):
         polarity = _polarity(outlines[_some(left)], polarity)
     for _ in range(_SHAPES):
+        if len(left) < _FEWEST:
+            break
         examples = outlines[_some(left)]
         peaks = own_peaks(examples, polarity, _favour(0, 2))
         parts = cut_out(examples, peaks)
-        if len(left) < _FEWEST or len(alike := commonest(parts)) < max(_FEWEST, len(parts) / 6):
+        if len(alike := commonest(parts)) < max(_FEWEST, len(parts) / 6):
             break
         template = parts[alike].mean(axis=0)
         laid, found = lay_template(
@@ -115,8 +118,9 @@ def _place(
         )
         position[left], fit[left] = laid + template_peak(template, polarity), found
         left = left[found <= _GOOD_FIT]
-    position[left] = own_peaks(outlines[left], polarity, _favour(0, 1.5))
-    fit[left] = _GOOD_FIT / 2
+    if len(left):
+        position[left] = own_peaks(outlines[left], polarity, _favour(0, 1.5))
+        fit[left] = _GOOD_FIT / 2
     return centre_s + position * GRID_S, fit, polarity
 
 

@@ -10,7 +10,7 @@ from core.settings import setting
 class BeatSettings:
     detector: Literal["veglia", "pan-tompkins", "trimmed-mean"] = setting("veglia", "Detector")
     beat_probability: float = setting(
-        0.45, "Beat probability", "veglia: how likely a beat must be to count.", 0.1, 0.95
+        0.35, "Beat probability", "veglia: how likely a beat must be to count.", 0.1, 0.95
     )
     thorough: bool = setting(
         False, "Thorough", "veglia: the larger networks read clean stretches too. Much slower."

@@ -23,15 +23,15 @@ from core.beats.working_lead import FRAME, STRETCH, local_gain, resampler, stret
 from core.dsp import spans
 from core.dsp.signal import Signal
 
-HALVES = ("b",)  # each half of the training records gave one judge
+HALVES = ("a", "b")  # each half of the training records gave one scout and one judge
 
 _BLOCK = 256  # stretches read at a time, about 9 minutes
 _MARGIN = 8  # stretches more on each side
-_TEMPLATE_EVERY = 68  # stretches
-_TEMPLATE_BEATS = 48
 _NO_ECG_S = 2.5  # anything shorter is left to the review queue
 _CERTAIN = 0.95
 _FEWEST_CERTAIN = 3
+_BEAT_S = 0.3  # on each side
+_LONGEST_GUESS_S = 12.0
 _LONGEST_PAUSE_S = 15.0
 _QUIET = 0.3  # of the slope of the complexes around
 
@@ -50,6 +50,18 @@ class _Lead:
     stretches: Floats
     gain: Floats
     dead: Spans
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """Which beats a judge's template is made of."""
+
+    every: int  # stretches that share a template
+    beats: int
+    detour: int  # stretches that it is worth going further for a beat beyond doubt
+
+
+_FAR, _NEAR = _Comparison(68, 48, 100), _Comparison(16, 32, 0)
 
 
 def find_complexes(
@@ -73,6 +85,7 @@ def find_complexes(
             beat, absent = frames.probability(_judge(read, odds, doubtful, halves))
 
         frame, weight = frames.candidates(beat)
+        weight = frames.weighed_by_rhythm(frame, weight)
         # Blocks overlap a little, so that a beat on the border is not lost to both.
         own = (frame >= _MARGIN * FRAMES - 1) & (frame < len(beat) - _MARGIN * FRAMES + 1)
         own &= weight > settings.beat_probability
@@ -80,7 +93,8 @@ def find_complexes(
         weights.append(weight[own])
         alive = spans.merge(*(spans.complement(lead.dead, 0, end_s) for lead in read))
         dead.append(spans.complement(alive, 0, end_s))
-        no_ecg = _without_ecg(read[0], absent, frame[weight > frames.SURE], frame_s)
+        sure, counted = frame[weight > _CERTAIN], frame[weight > settings.beat_probability]
+        no_ecg = _without_ecg(read[0], absent, sure, counted, frame_s)
         no_ecg = no_ecg.clip(_MARGIN * FRAMES, len(beat) - _MARGIN * FRAMES)
         noisy.append(start * stretch_s + no_ecg * frame_s)
     time_s, weight = np.hstack(times), np.hstack(weights)
@@ -88,7 +102,10 @@ def find_complexes(
     time_s, weight = time_s[kept], weight[kept]
     no_ecg = np.minimum(spans.merge(*noisy, within=frame_s), end_s)
     no_ecg = _without_mirages(no_ecg, time_s[weight > _CERTAIN], end_s)
-    return Complexes(time_s, spans.merge(*dead), no_ecg[np.diff(no_ecg)[:, 0] >= _NO_ECG_S])
+    no_ecg = no_ecg[np.diff(no_ecg)[:, 0] >= _NO_ECG_S]
+    # The verdict spills a little over the last good beat.
+    no_ecg += np.where((no_ecg > 0) & (no_ecg < end_s), [_BEAT_S, -_BEAT_S], 0)
+    return Complexes(time_s, spans.merge(*dead), no_ecg)
 
 
 def _without_mirages(no_ecg: Spans, certain_s: Floats, end_s: float) -> Spans:
@@ -114,53 +131,70 @@ def _read(lead: Signal, rate_hz: float, start: int, stop: int, settings: BeatSet
 
 
 def _judge(leads: Sequence[_Lead], odds: Floats, doubtful: Bools, halves: Sequence[str]) -> Floats:
-    """The scout's odds, with the judges' mean in their place in the doubtful stretches."""
-    shown = _with_context(doubtful)
+    """The scout's odds, with the judges' in their place in the doubtful stretches."""
+    # The first judge compares with beats beyond doubt, even minutes away: noise cannot spoil those.
+    odds[:, doubtful.repeat(FRAMES)] = _hear(halves[0], leads, odds, doubtful, _FAR, sign=1)
+    doubtful = doubtful & frames.hesitant(*frames.probability(odds))
+    if doubtful.any():
+        # The second compares with the nearest that the first found, in case the shape changed.
+        verdict = _hear(halves[-1], leads, odds, doubtful, _NEAR, sign=-1)
+        odds[:, doubtful.repeat(FRAMES)] = (odds[:, doubtful.repeat(FRAMES)] + verdict) / 2
+    return odds
+
+
+def _hear(
+    half: str,
+    leads: Sequence[_Lead],
+    odds: Floats,
+    doubtful: Bools,
+    comparison: _Comparison,
+    sign: int,
+) -> Floats:
+    """One judge's odds for the doubtful stretches. Upside down, it errs in other places."""
+    shown = np.convolve(doubtful, np.ones(3), "same") > 0
     stretches = np.array([lead.stretches[shown] for lead in leads])
     gains = np.array([lead.gain[shown] for lead in leads])
-    own = matched(stretches, _templates(leads, frames.probability(odds[0]), shown))
-    odds = odds.reshape(2, -1, FRAMES)
-    for heard, half in enumerate(halves):
-        asked = _with_context(doubtful)
-        part, rows = asked[shown], (len(leads), -1)
-        verdict = load_network("judge", half)(
-            stretches[:, part].reshape(rows), gains[:, part], own[:, part].reshape(rows)
-        )
-        verdict = verdict.reshape(2, -1, FRAMES)[:, doubtful[asked]]
-        odds[:, doubtful] = (heard * odds[:, doubtful] + verdict) / (heard + 1)
-        doubtful = doubtful & frames.hesitant(*frames.probability(odds.reshape(2, -1)))
-        if not doubtful.any():
-            break
-    return odds.reshape(2, -1)
+    own = matched(stretches, _templates(leads, frames.probability(odds[0]), shown, comparison))
+    rows = (len(leads), -1)
+    verdict = load_network("judge", half)(sign * stretches.reshape(rows), gains, own.reshape(rows))
+    return verdict[:, doubtful[shown].repeat(FRAMES)]
 
 
-def _with_context(doubtful: Bools) -> Bools:
-    return np.convolve(doubtful, np.ones(3), "same") > 0
-
-
-def _templates(leads: Sequence[_Lead], beat: Floats, shown: Bools) -> Floats:
-    """For each lead and stretch shown, the usual beat: from sure beats, near and beyond doubt."""
+def _templates(
+    leads: Sequence[_Lead], beat: Floats, shown: Bools, comparison: _Comparison
+) -> Floats:
+    """For each lead and stretch shown, the usual beat among the sure ones."""
     frame, weight = frames.candidates(beat)
     frame = frame[weight > frames.SURE]
     stretch = (frame // FRAMES).astype(int)
-    groups, group_of = np.unique(np.flatnonzero(shown) // _TEMPLATE_EVERY, return_inverse=True)
+    groups, group_of = np.unique(np.flatnonzero(shown) // comparison.every, return_inverse=True)
     templates = []
-    for middle in (groups + 0.5) * _TEMPLATE_EVERY:
-        remoteness = np.abs(stretch - middle) + _TEMPLATE_EVERY * shown[stretch] * 1.5
-        at = np.rint(frame[remoteness.argsort()[:_TEMPLATE_BEATS]] * FRAME - 0.5).astype(int)
+    for middle in (groups + 0.5) * comparison.every:
+        remoteness = np.abs(stretch - middle) + comparison.detour * shown[stretch]
+        at = np.rint(frame[remoteness.argsort()[: comparison.beats]] * FRAME - 0.5).astype(int)
         templates.append([usual_beat(lead.stretches.ravel(), at) for lead in leads])
     return np.array(templates)[group_of].swapaxes(0, 1)
 
 
-def _without_ecg(lead: _Lead, absent: Floats, beats: Floats, frame_s: float) -> Spans:
-    """Frames that show no ECG. A short quiet stretch between beats is a pause of the heart."""
-    found = spans.merge(spans.runs(absent > 0.5), within=0.5 / frame_s)
+def _without_ecg(
+    lead: _Lead, absent: Floats, beats: Floats, guesses: Floats, frame_s: float
+) -> Spans:
+    """Frames that show no ECG, or for long no sure beat and too few `guesses`.
+
+    A short quiet stretch between beats is left out: it is a pause of the heart.
+    """
+    between = np.column_stack([np.r_[0, beats], np.r_[beats, len(absent)]])
+    long = between[np.diff(between)[:, 0] * frame_s > _LONGEST_GUESS_S].astype(int)
+    due = np.diff(long)[:, 0] / (np.median(np.diff(beats)) if len(beats) > 1 else FRAMES / 2)
+    suspicion = np.array([absent[first:last].mean() for first, last in long])
+    guesswork = long[np.diff(np.searchsorted(guesses, long))[:, 0] < due * (0.5 + suspicion)]
+    found = spans.merge(spans.runs(absent > 0.5), guesswork, within=0.5 / frame_s)
     if not len(found):
         return found
     swing = np.ptp(lead.stretches.reshape(-1, FRAME), axis=1)
     kept = np.ones(len(found), bool)
     for i, (first, last) in enumerate(found.astype(int)):
-        after = int(np.searchsorted(beats, first))
+        after = int(np.searchsorted(beats, (first + last) / 2))
         if (
             0 < after < len(beats)
             and (beats[after] - beats[after - 1]) * frame_s < _LONGEST_PAUSE_S

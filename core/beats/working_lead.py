@@ -53,7 +53,7 @@ def stretch_slopes(working: Floats) -> Floats:
 def local_gain(slopes: Floats) -> Floats:
     """For each stretch, the factor that gives the complexes around it a slope of about 1."""
     # Dead stretches are left out of the median, which would otherwise fall to nothing beside one.
-    alive = slopes > 1e-3 * np.quantile(slopes, 0.75, axis=-1, keepdims=True)
+    alive = slopes > 1e-3 * np.sort(slopes)[..., [slopes.shape[-1] * 3 // 4]]
     padding = [(0, 0)] * (slopes.ndim - 1) + [(_STRETCHES_AROUND, _STRETCHES_AROUND)]
     padded = np.pad(np.where(alive, slopes, np.inf), padding, constant_values=np.inf)
     around = np.sort(sliding_window_view(padded, 2 * _STRETCHES_AROUND + 1, axis=-1))

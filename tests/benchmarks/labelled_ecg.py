@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import wfdb
 
+from core.beats.detect import detect_beats
 from core.dsp import spans
 
 BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
@@ -18,7 +19,6 @@ HALVES = {
     "b": "100 103 104 105 111 113 117 121 123 200 210 212 "
     "213 214 217 219 221 222 228 230 231 232 233 234",
 }
-OTHER_HALF = {"a": "b", "b": "a"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,20 @@ def read_record(path):
     ecg = [name not in ("PLETH", "CO2") for name in signals.sig_name]
     leads = np.ascontiguousarray(signals.p_signal.T[ecg])
     return Record(path.name, leads, signals.fs, time_s[is_beat], symbols[is_beat], flutter)
+
+
+def detect_held_out(record, leads=None, settings=None):
+    """What the detector finds with only the networks that never saw this person."""
+    seen_by = [half for half, names in HALVES.items() if record.name[:3] in names.split()]
+    halves = [half for half in HALVES if half not in seen_by]
+    return detect_beats(record.leads[:leads], record.rate_hz, settings, halves)
+
+
+def excerpt(record, start_s, end_s):
+    inside = (record.beats_s >= start_s) & (record.beats_s < end_s)
+    leads = record.leads[:, round(start_s * record.rate_hz) : round(end_s * record.rate_hz)]
+    beats_s, flutter = record.beats_s[inside] - start_s, record.flutter - start_s
+    return Record(record.name, leads, record.rate_hz, beats_s, record.symbols[inside], flutter)
 
 
 def read_half(data, half):

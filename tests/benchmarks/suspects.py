@@ -16,14 +16,13 @@ import numpy as np
 from core.analysis.steps.beat_shapes import shape_groups
 from core.analysis.steps.intervals import SUSPECTS, intervals
 from core.analysis.steps.review_queue import review_queue
-from core.beats import veglia
-from core.beats.detect import BeatSettings, detect_beats
+from core.beats.detect import BeatSettings
 from core.demo import record_ecg, simulate_night
 from core.dsp import spans
 from core.study import Study
 from core.study.beat_edits import delete_beats, is_near
 from core.suspects.fixes import Fix
-from tests.benchmarks.labelled_ecg import HALVES, MATCH_S, read_record
+from tests.benchmarks.labelled_ecg import MATCH_S, detect_held_out, read_record
 from tests.data import require_data
 from tests.studies import channel, make_study
 
@@ -52,10 +51,9 @@ class Case:
 
 
 def mitdb_case(folder, name, settings=None):
-    """With the beats of the networks that never saw this person, if there are any."""
+    """With the beats of the networks that never saw this person."""
     record = read_record(folder / name)
-    unseen = [half for half in veglia.HALVES if name[:3] not in HALVES[half].split()]
-    found = detect_beats(record.leads, record.rate_hz, settings, unseen or veglia.HALVES)
+    found = detect_held_out(record, settings=settings)
     channels = [channel("ecg", lead, record.rate_hz) for lead in record.leads]
     study = make_study(channels=channels, beats_s=found.time_s, gaps=found.unusable)
     return Case(name, study, record.beats_s, record.symbols, spans.merge(record.flutter))

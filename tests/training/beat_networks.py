@@ -24,7 +24,7 @@ SHAPES = {
     "scout": {"filters": 8, "width": 16, "apart": (1, 3), "together": (7,)},
     "judge": {"filters": 32, "width": 48, "apart": (1, 2, 4, 8), "together": (1, 3, 9, 18, 6, 2)},
 }
-STEPS = {"scout": 8000, "judge": 16000}
+STEPS = {"scout": 8000, "judge": 11000}
 BATCH = 16
 
 

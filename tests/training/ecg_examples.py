@@ -37,7 +37,7 @@ class Examples:
 
     def batch(self, count, leads):
         """The network's inputs, then each frame's share of a beat, lack of ECG and weight."""
-        clean_share = 0.22 if self.for_judge else 0.45
+        clean_share = 0.3 if self.for_judge else 0.45
         examples = [self._example(leads, self.rng.random() < clean_share) for _ in range(count)]
         samples, templates, *targets = (
             np.array(part, np.float32) for part in zip(*examples, strict=True)
@@ -103,12 +103,15 @@ class Examples:
             at = slope.argmax(axis=1) + np.arange(0, SIZE, 128) + rng.integers(-3, 4)
             return usual_beat(lead, at)
         at = beats_s * WORKING_HZ + rng.normal(0, 0.8) + rng.normal(0, 0.6, len(beats_s))
+        if choice < 0.15:  # on the P or T wave
+            at += rng.choice([-0.18, 0.28]) * WORKING_HZ
         template = usual_beat(pure, np.rint(at).astype(int))
         # The body may have turned since.
-        template = template + rng.normal(0, 0.12) * (np.roll(template, 1) - np.roll(template, -1))
-        template += rng.normal(0, 0.1) * self.last_template
+        skew, blend, scale = rng.normal(0, 0.12 if rng.random() < 0.8 else 0.55, 3)
+        changed = template + skew * (np.roll(template, 1) - np.roll(template, -1))
+        changed += blend * self.last_template
         self.last_template = template
-        return template * np.exp(rng.normal(0, 0.15))
+        return changed * np.exp(scale)
 
     def _piece(self, leads):
         """Leads at a new speed and rhythm, with their beats and the frames that are labelled."""

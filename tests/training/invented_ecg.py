@@ -40,10 +40,9 @@ def invent_record(rng):
             phase *= 2 * np.pi / RATE_HZ
             lead += log_uniform(rng, 0.02, 0.25) * (np.sin(phase) + 0.35 * np.sin(2 * phase))
         else:
+            p_height = log_uniform(rng, 0.04, 0.4) if rng.random() < 0.92 else rng.uniform(0.4, 1.2)
             p_wave = _wave(0, rng.uniform(0.016, 0.032)) - rng.random() ** 2 * _wave(0.04, 0.02)
-            lead += _repeated(
-                rng.choice([1, 1, -1]) * log_uniform(rng, 0.04, 0.4) * p_wave, atrial_s
-            )
+            lead += _repeated(rng.choice([1, 1, -1]) * p_height * p_wave, atrial_s)
     return Record("invented", leads, RATE_HZ, beats_s, np.where(kinds, "V", "N"), NO_SPANS)
 
 

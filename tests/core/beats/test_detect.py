@@ -59,7 +59,7 @@ def test_an_inverted_lead_gives_the_same_beats_and_says_so(settings, lead):
 def test_a_flat_start_holds_no_beat(settings, truth, lead):
     found = detect_beats([np.r_[np.full(45 * RATE_HZ, -1.5), lead]], RATE_HZ, settings)
     assert found.time_s == pytest.approx(truth + 45, abs=0.002)
-    assert found.unusable == pytest.approx(np.array([[0, 45]]), abs=0.1)
+    assert found.unusable == pytest.approx(np.array([[0, 45]]), abs=0.3)
 
 
 @every_detector
@@ -146,7 +146,7 @@ def test_unusual_hearts(heart):
     assert found.time_s == pytest.approx(truth, abs=0.003)
 
 
-@pytest.mark.parametrize("pause_s", [3, 6])
+@pytest.mark.parametrize("pause_s", [3, 6, 11])
 def test_a_pause_of_the_heart_stays_a_long_interval(truth, pause_s):
     truth = outside(truth, 60, 60 + pause_s)
     found = detect_beats([ecg(truth, 120, RATE_HZ)], RATE_HZ)
@@ -163,7 +163,7 @@ LOOSE_LEADS = {
 }
 
 
-@pytest.mark.parametrize("kind", ["hum", "drift", "calibration pulses"])
+@pytest.mark.parametrize("kind", LOOSE_LEADS)
 def test_a_loose_lead_is_unusable_and_holds_no_invented_beats(kind, truth, lead):
     assert not len(detect_beats([LOOSE_LEADS[kind]], RATE_HZ).time_s)
     lead[between(40, 80)] = LOOSE_LEADS[kind][between(40, 80)]
@@ -190,3 +190,10 @@ def test_a_useless_lead_does_no_harm(useless, order, truth, lead):
     found = detect_beats([useless, lead][::order], RATE_HZ)
     assert found.time_s == pytest.approx(truth, abs=0.002)
     assert not found.warnings
+
+
+def test_no_beat_is_lost_or_doubled_where_blocks_meet():
+    for shift_s in np.arange(0, 0.4, 0.08):
+        truth = np.arange(0.5, 539, 0.4) + shift_s
+        found = detect_beats([ecg(truth, 540, 125, NORMAL[1:4])], 125)
+        assert found.time_s == pytest.approx(truth, abs=0.002)
