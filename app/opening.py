@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from app.demo_night import demo_files
 from core.analysis.options import settings_edit
+from core.atomic import same_file
 from core.errors import AmbiguousInputError, InputError, UserError
 from core.opening import Opened, open_files
 from core.opening.night import choices_of
 from core.opening.scoring import stages_removal
-from core.storage.atomic import same_file
 from core.storage.document import Document
 from core.storage.drafts import Draft, recoverable
 from core.storage.loading import is_study_file

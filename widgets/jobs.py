@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from core import progress
 from core.errors import UserError
-from core.libraries import load_numerics
+from core.numerics import load_numerics
 
 THREADS = 32  # most wait for one another's results; none should queue behind a slow one
 YOUNG_OBJECTS = 2000

@@ -10,8 +10,8 @@ from PySide6.QtCore import QBuffer, QIODevice, QPoint, QRect, QRectF, QSize
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
+from core.atomic import atomic_file
 from core.errors import InputError
-from core.storage.atomic import atomic_file
 from widgets import theme
 from widgets.flat_device import FlatDevice
 from widgets.plot.canvas import Canvas

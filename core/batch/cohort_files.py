@@ -10,6 +10,7 @@ import numpy as np
 
 from core.analysis.figure_names import name_and_unit
 from core.arrays import Floats, Texts
+from core.atomic import WriteError, atomic_folder, cause_of
 from core.batch.night import folder_name
 from core.charts.svg import to_svg
 from core.cohort.cohort import Cohort
@@ -18,7 +19,6 @@ from core.cohort.stages import FOUR_STAGES, THREE_STAGES, night_means, stage_cla
 from core.errors import InputError
 from core.export.cells import write_delimited
 from core.formats.tables.numbers import MISSING
-from core.storage.atomic import WriteError, atomic_folder, cause_of
 from core.tvar.features import FEATURES
 
 _MARKED_AS_TEXT = re.compile(r"^'(?=\s*[=+\-@])")

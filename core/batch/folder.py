@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
+from core.atomic import cause_of, same_file
 from core.batch.night import Night, folder_name
 from core.errors import InputError
-from core.storage.atomic import cause_of, same_file
 from core.storage.loading import SUFFIX
 
 BATCH_MARK = "status.csv"  # with `studies`, it tells the output of a batch

@@ -7,10 +7,10 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from core.atomic import cause_of
 from core.batch.night import Night, folder_name
 from core.errors import InputError
 from core.formats.source import Source
-from core.storage.atomic import cause_of
 
 _ALIASES = {"file": "files", "name": "night", "subject": "person", "patient": "person"}
 _FIELDS = ("files", "hypnogram", "night", "person", "group")

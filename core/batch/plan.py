@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from core.analysis.options import settings_edit
+from core.atomic import cause_of, same_file
 from core.batch.folder import find_nights
 from core.batch.manifest import read_manifest
 from core.batch.night import Night, with_people
 from core.errors import InputError, UserError
 from core.formats.presets import with_preset
 from core.opening.night import choices_of
-from core.storage.atomic import cause_of, same_file
 from core.study import Study
 
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from core.atomic import write_errors
 from core.batch.cluster import on_cluster
 from core.batch.folder import STUDIES
 from core.batch.night import Night
 from core.batch.tables import Outcome, refuse_foreign_tables, write_tables
 from core.batch.worker import Task, finished_record, process
 from core.processes import in_processes
-from core.storage.atomic import write_errors
 from core.storage.lock import Lock
 
 _UNSEEN = (

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from core.analysis.figure_names import flat_figures
+from core.atomic import WriteError, atomic_folder
 from core.batch.folder import BATCH_MARK, STUDIES
 from core.batch.night import Night
 from core.batch.worker import Record
 from core.cohort.cohort import LABEL
 from core.export.cells import inert, write_delimited
 from core.export.exporting import STUDY_FILE
-from core.storage.atomic import WriteError, atomic_folder
 
 _JOINED = ("epochs.csv", "events.csv")
 TABLES = ("nights.csv", *_JOINED, BATCH_MARK)

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from core import __version__
 from core.analysis.detectors import analyse
+from core.atomic import WriteError, atomic_file, remove
 from core.batch.night import Night
 from core.errors import AmbiguousInputError, UserError
 from core.export.exporting import STUDY_FILE, export_study, refuse_manual_work, write_analysis
 from core.opening.night import read_night
-from core.storage.atomic import WriteError, atomic_file, remove
 from core.storage.loading import is_study_file
 from core.storage.stamp import file_stamp, study_stamp
 from core.study import Edit, SetValue, Study

@@ -5,12 +5,12 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from core.analysis.detectors import analyse
+from core.atomic import WriteError, atomic_folder, remove, write_errors
 from core.errors import InputError, UserError
 from core.export.format import Format
 from core.export.material import Material
 from core.plugins import load_modules
 from core.storage import journal
-from core.storage.atomic import WriteError, atomic_folder, remove, write_errors
 from core.storage.loading import read_with_journal
 from core.storage.lock import Lock
 from core.study import Study

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from core.atomic import atomic_file, refuse_protected
 from core.export.cells import write_delimited
 from core.formats.answer_table import respondents
 from core.formats.registry import naming_faults
 from core.formats.source import Source
 from core.questionnaires.stored import QUESTIONNAIRES
-from core.storage.atomic import atomic_file, refuse_protected
 
 
 def score_table(path: Path, options: Mapping[str, str]) -> tuple[dict[str, list[Any]], list[str]]:

@@ -8,9 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from core import __version__
+from core.atomic import remove
 from core.folders import user_folder
 from core.library.entry import Entry
-from core.storage.atomic import remove
 
 _SCHEMA = "CREATE TABLE IF NOT EXISTS studies (path BLOB PRIMARY KEY, version TEXT, entry TEXT)"
 

@@ -7,8 +7,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from core.storage import drafts, journal, recent
-from core.storage.atomic import (
+from core.atomic import (
     WriteError,
     atomic_file,
     refuse_protected,
@@ -17,6 +16,7 @@ from core.storage.atomic import (
     sync,
     write_errors,
 )
+from core.storage import drafts, journal, recent
 from core.storage.keeper import Keeper
 from core.storage.loading import Loaded, load_study
 from core.storage.lock import InUseError, Lock

@@ -11,9 +11,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from core.atomic import remove, remove_leftovers, same_file
 from core.errors import UserError
 from core.folders import user_folder
-from core.storage.atomic import remove, remove_leftovers, same_file
 from core.storage.journal import journal_path
 from core.storage.loading import read_with_journal
 from core.storage.lock import Lock

@@ -9,8 +9,8 @@ from typing import Any
 import h5py
 import numpy as np
 
+from core.atomic import cause_of
 from core.errors import InputError, UserError
-from core.storage.atomic import cause_of
 
 MAX_STORED_BYTES = 2**30  # of one column, or of all the JSON values, when unpacked
 _MAX_PADDED_BYTES = 2**26

@@ -13,8 +13,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from core.atomic import atomic_file, cause_of, remove
 from core.errors import InputError
-from core.storage.atomic import atomic_file, cause_of, remove
 from core.study import Edit, Study
 
 

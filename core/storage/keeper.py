@@ -5,9 +5,9 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
+from core.atomic import atomic_file, remove, sync, write_errors
 from core.errors import UserError
 from core.storage import journal
-from core.storage.atomic import atomic_file, remove, sync, write_errors
 from core.storage.drafts import new_draft_path, remove_draft
 from core.storage.lock import Lock
 from core.study import Edit, Study

@@ -11,7 +11,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from core.storage.atomic import WriteError, remove
+from core.atomic import WriteError, remove
 from core.study.edit import system_user
 
 _LOCKED_BYTE = 4096  # past the text, which Windows would otherwise hide from others

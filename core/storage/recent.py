@@ -4,9 +4,9 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
+from core.atomic import atomic_file
 from core.errors import UserError
 from core.folders import user_folder
-from core.storage.atomic import atomic_file
 
 KEPT = 10
 

@@ -10,6 +10,7 @@ from core import __version__, progress
 from core.analysis.detectors import analyse
 from core.analysis.steps.staging import staging_inputs
 from core.arrays import Floats
+from core.atomic import atomic_file, write_errors
 from core.batch.night import Night, with_people
 from core.batch.plan import plan
 from core.errors import InputError, UserError
@@ -18,7 +19,6 @@ from core.staging.fit import Nights, ScoredNight, fit_model
 from core.staging.inputs import FEWEST_EPOCHS
 from core.staging.model import FOUR_CLASSES, THREE_CLASSES, StagingModel, shipped_model
 from core.staging.validation import agreement, cross_validate
-from core.storage.atomic import atomic_file, write_errors
 from core.storage.loading import is_study_file
 from core.study import Study
 from core.study.rows import UNSCORED

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout
 
 from core.alignment.by_hand import MOST_DRIFT_PPM
 from core.alignment.result import Alignment, described
-from core.analysis.device_views import AlignmentView, Curve, alignment_view
 from core.analysis.steps.alignment import (
     align_edit,
     alignable,
@@ -16,6 +15,7 @@ from core.analysis.steps.alignment import (
     header_clock,
     is_aligned,
 )
+from core.analysis.views.devices import AlignmentView, Curve, alignment_view
 from core.errors import UserError
 from core.study import Clock, Edit, Study
 from widgets import theme

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
-from core.analysis.traces import DisplayFilter
+from core.analysis.views.traces import DisplayFilter
 from core.errors import UserError
 from core.study import Channel
 from widgets.dialogs.form import FormDialog

@@ -6,9 +6,9 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
-from core.analysis.device_views import AgreementView, agreement_view
 from core.analysis.steps.agreement import ALL, MEASURES, STILL, compared_recordings
 from core.analysis.steps.alignment import alignable
+from core.analysis.views.devices import AgreementView, agreement_view
 from core.arrays import Floats
 from widgets import theme
 from widgets.controls import button, enable

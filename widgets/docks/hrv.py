@@ -11,8 +11,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from core.analysis.hrv_views import RawAndCorrected, heart_rate_variability
 from core.analysis.steps.hrv import BANDS, HRV, NIGHT, Scope, scopes
+from core.analysis.views.hrv import RawAndCorrected, heart_rate_variability
 from core.arrays import Floats
 from core.study.beat_edits import delete_beats, label_beats
 from core.study.wall_clock import clock_text

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QHeaderView, QTabWidget, QVBoxLayout, QWidget
 
-from core.analysis.pole_views import (
+from core.analysis.views.poles import (
     ModelView,
     feature_by_stage,
     model_order,

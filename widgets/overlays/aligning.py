@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.analysis.beat_views import tachogram
 from core.analysis.steps.alignment import is_aligned
+from core.analysis.views.beats import tachogram
 from widgets import theme
 from widgets.aligning import Aligning
 from widgets.plot.canvas import Canvas

@@ -3,8 +3,8 @@
 import numpy as np
 from PySide6.QtCore import Qt
 
-from core.analysis.beat_views import ectopic_marks
 from core.analysis.steps.detection import snapped
+from core.analysis.views.beats import ectopic_marks
 from core.arrays import Floats
 from core.study import Beats
 from core.study.beat_edits import add_beat, move_beats

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from PySide6.QtCore import Qt
 
-from core.analysis.scoring_views import Lane, event_lanes
+from core.analysis.views.scoring import Lane, event_lanes
 from core.study.event_edits import add_event, event_name, resize_event
 from widgets import theme
 from widgets.plot.canvas import Canvas

@@ -1,7 +1,7 @@
 """A second device's trends, over those of the first."""
 
-from core.analysis.device_views import other_trends
-from core.analysis.pole_views import pole_trajectories
+from core.analysis.views.devices import other_trends
+from core.analysis.views.poles import pole_trajectories
 from widgets import theme
 from widgets.panes.poles import PolePane, draw_trend
 from widgets.plot.canvas import Canvas

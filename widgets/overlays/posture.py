@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.analysis.motility_views import TrunkView, trunk_view
 from core.analysis.steps.trunk import mark_posture
+from core.analysis.views.motility import TrunkView, trunk_view
 from core.arrays import Spans
 from core.dsp import spans
 from widgets import theme

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 
-from core.analysis.scoring_views import stage_spans
+from core.analysis.views.scoring import stage_spans
 from core.study import EPOCH_S, Study
 from core.study.scorings import scoring_names
 from core.study.study import MAIN

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from PySide6.QtWidgets import QMenu
 
-from core.analysis.device_views import movement_series, wake_spans
 from core.analysis.steps.movement import MOVEMENT, movement_recordings
+from core.analysis.views.devices import movement_series, wake_spans
 from core.dsp.pyramid import Series
 from core.study import Study
 from widgets import theme

@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import Qt
 
-from core.analysis.beat_views import tachogram
-from core.analysis.oximetry_views import spo2_view
-from core.analysis.scoring_views import stage_spans
+from core.analysis.views.beats import tachogram
+from core.analysis.views.oximetry import spo2_view
+from core.analysis.views.scoring import stage_spans
 from widgets import theme
 from widgets.plot.canvas import Canvas
 from widgets.plot.gestures import Drag, Point

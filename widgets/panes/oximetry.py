@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.analysis.oximetry_views import PulseView, Spo2View, TrendView, pulse_view, spo2_view
 from core.analysis.steps.breathing_events import BASIS_KEY
+from core.analysis.views.oximetry import PulseView, Spo2View, TrendView, pulse_view, spo2_view
 from core.study import Study
 from widgets import theme
 from widgets.layouts import EVERY_LAYOUT

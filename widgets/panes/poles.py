@@ -8,8 +8,8 @@ import numpy as np
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QMenu
 
-from core.analysis.pole_views import ModelView, Trend, band_powers, pole_trajectories
 from core.analysis.steps.hrv import BANDS
+from core.analysis.views.poles import ModelView, Trend, band_powers, pole_trajectories
 from core.study import Study
 from widgets import theme
 from widgets.plot.canvas import Canvas, round_ticks

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from PySide6.QtWidgets import QMenu
 
-from core.analysis.beat_views import RespirogramView, respirogram_series
 from core.analysis.steps.respirogram import RESPIROGRAM, respiration_channel
+from core.analysis.views.beats import RespirogramView, respirogram_series
 from core.study import Channel, Study
 from widgets import theme
 from widgets.dialogs.settings import ask_for_settings

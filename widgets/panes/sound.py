@@ -8,8 +8,8 @@ import numpy as np
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMenu
 
-from core.analysis import sound_pictures
-from core.analysis.sound_pictures import Picture
+from core.analysis.views import sound_pictures
+from core.analysis.views.sound_pictures import Picture
 from core.arrays import Floats
 from core.sound.frames import FRAME_HZ, LOWEST_RATE_HZ
 from core.sound.spectrogram import top_hz

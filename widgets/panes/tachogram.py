@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.analysis.beat_views import Tachogram, tachogram
+from core.analysis.views.beats import Tachogram, tachogram
 from core.study import Study
 from widgets import theme
 from widgets.layouts import EVERY_LAYOUT

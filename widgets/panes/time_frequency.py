@@ -6,13 +6,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
-from core.analysis.pole_views import (
+from core.analysis.steps.hrv import BANDS
+from core.analysis.views.poles import (
     MAP_DECADES,
     TimeFrequency,
     pole_trajectories,
     time_frequency_map,
 )
-from core.analysis.steps.hrv import BANDS
 from core.study import Study
 from core.tvar.settings import Series
 from widgets import theme

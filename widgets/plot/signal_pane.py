@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QMenu
 
-from core.analysis.traces import DisplayFilter, Trace, trace
+from core.analysis.views.traces import DisplayFilter, Trace, trace
 from core.arrays import Floats
 from core.dsp.pyramid import sample_extremes
 from core.dsp.signal import Signal

@@ -3,7 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 
-from core.analysis.pole_views import Box
+from core.analysis.views.poles import Box
 from widgets import theme
 from widgets.hrv.charts import ChartBox
 

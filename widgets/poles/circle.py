@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
-from core.analysis.pole_views import ModelView, Trails
+from core.analysis.views.poles import ModelView, Trails
 from core.study.rows import STAGES, UNSCORED
 from widgets import theme
 from widgets.hrv.square_plot import SquarePlot

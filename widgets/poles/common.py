@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterator
 
-from core.analysis.scoring_views import stage_spans
 from core.analysis.steps.hrv import BANDS
 from core.analysis.steps.respirogram import RESPIROGRAM, respiration_channel
 from core.analysis.steps.tvar import TVAR
+from core.analysis.views.scoring import stage_spans
 from core.study import Study
 from core.tvar.settings import SERIES_NAMES, Series
 from widgets import theme

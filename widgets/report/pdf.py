@@ -10,8 +10,8 @@ from PySide6.QtCore import QBuffer, QIODevice, QMarginsF
 from PySide6.QtGui import QPainter, QPdfWriter
 
 from core import __version__
+from core.atomic import atomic_file, refuse_protected, write_errors
 from core.errors import InputError
-from core.storage.atomic import atomic_file, refuse_protected, write_errors
 from core.study import Study
 from widgets.report.pages import Pages
 

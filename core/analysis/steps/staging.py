@@ -13,6 +13,7 @@ from core.analysis.steps.movement import epoch_movement, suggested_wake
 from core.analysis.steps.respirogram import respirogram
 from core.analysis.steps.tvar import breathing_rate, features
 from core.arrays import Bools, Floats
+from core.atomic import cause_of
 from core.errors import InputError, UserError
 from core.staging.inputs import FEWEST_EPOCHS, Inputs, night_inputs
 from core.staging.measures import Measures, epoch_measures, readable_epochs, unsteadiness
@@ -24,7 +25,6 @@ from core.staging.model import (
     shipped_model,
 )
 from core.staging.settings import StagingSettings
-from core.storage.atomic import cause_of
 from core.study import EPOCH_S, Section, SetValue, Study, derived
 
 _COPY = "model_copy"

@@ -6,8 +6,8 @@ import fastparquet
 import pytest
 
 from core import progress
+from core.atomic import WriteError
 from core.export import FORMATS, export_study
-from core.storage.atomic import WriteError
 from core.study import SetValue
 from core.study.edits import set_patient
 from tests.faults import contents, public_folder, read_only, room_for

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from core import progress
+from core.atomic import WriteError
 from core.errors import InputError
 from core.storage import drafts
-from core.storage.atomic import WriteError
 from core.storage.document import Document
 from core.storage.journal import journal_path
 from core.storage.loading import is_study_file, load_study

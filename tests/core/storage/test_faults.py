@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 from core import progress
+from core.atomic import WriteError
 from core.storage import drafts
-from core.storage.atomic import WriteError
 from core.storage.document import Document
 from core.storage.loading import load_study
 from core.study.edits import set_notes
@@ -74,7 +74,7 @@ def test_edits_outlive_a_vanished_drive(document, tmp_path):
 def test_a_first_save_appears_with_the_edits_made_during_it(document, tmp_path, monkeypatch):
     target, seen = tmp_path / "a.veglia", []
     monkeypatch.setattr(
-        "core.storage.atomic._sync_folder",  # it follows each rename
+        "core.atomic._sync_folder",  # it follows each rename
         lambda _: target.exists() and seen.append(load_study(target).study.value("notes")),
     )
     with progress.listening(lambda _: document.commit(set_notes("meanwhile"))):

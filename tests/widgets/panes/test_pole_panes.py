@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from core.analysis.pole_views import time_frequency_map
+from core.analysis.views.poles import time_frequency_map
 from tests.rhythms import two_sines
 from tests.studies import channel, make_study
 from widgets.plot.gestures import Point

@@ -1,0 +1,1 @@
+"""Results arranged for the window to draw, so that widgets compute nothing."""
