@@ -20,6 +20,7 @@ _LEAKAGE = 3e-6  # of the loudest band, into the others
 # What a heartbeat brings with it between its two sounds (murmur, rubbing), band by band, in dB
 # against its peak in the lowest band.
 _HEART_WAKE_DB = np.array([-12, -18, -24, -31, -52, -60, -60, -60, -60], np.float32)
+_HEART_SHARE = (0.07, 0.11)  # of the time in thumps: from hardly a heart to surely one
 
 
 @dataclass(frozen=True)
@@ -106,12 +107,17 @@ def _bridge_dropouts(frames: Frames) -> Floats:
 
 
 def _heart_wake(low: Floats, sustained: Floats, bands: int) -> Floats:
-    """The power, in each band, that a heart this loud could account for."""
-    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+    """The power, in each band, that a heart this loud could account for.
 
-    thumps = np.where(low > 10 * sustained, low, 0)
-    recurring = minimum_filter1d(maximum_filter1d(thumps, _odd(2.0)), _odd(3.0))
+    Crackles, rubbing and speech thump too, but for less of the time than a heart does.
+    """
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+
+    thumps = low > 10 * sustained
+    recurring = minimum_filter1d(maximum_filter1d(low * thumps, _odd(2.0)), _odd(3.0))
     recurring = maximum_filter1d(recurring, _odd(3.0))
+    share = uniform_filter1d(thumps.astype(np.float32), _odd(10.0))
+    recurring *= np.interp(share, _HEART_SHARE, (0.05, 1))
     return 10 ** (_HEART_WAKE_DB[:bands, None] / 10) * recurring
 
 

@@ -10,6 +10,8 @@ import tempfile
 import time
 import tracemalloc
 from collections import Counter
+from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +26,7 @@ from tests.data import require_data
 
 METHODS = {name: SoundSettings(method=name) for name in ("veglia", "energy")}
 RATE_HZ = 4000
+SNRS_DB = (20, 12, 6)
 HELD_OUT = ("107", "111", "122", "140", "151", "169", "196")
 
 
@@ -45,8 +48,10 @@ def heart_files():
 def rate(tuning):
     for name, settings in METHODS.items():
         good, matched, marked, heard, errors = [], 0, 0, 0, []
+        snores = 0
         for path, expected, cycles in recordings(tuning):
             result = detect(*soundfile.read(path), settings)
+            snores += len(result.snores)
             found = result.breaths_per_min or np.nan
             good.append(abs(found - expected) <= 3)
             if not good[-1] and name == "veglia":
@@ -63,10 +68,12 @@ def rate(tuning):
             f"{name}: rate within 3/min on {sum(good)} of {len(good)}; {heard} breaths for "
             f"{marked} marked, {matched / marked:.0%} of marked onsets within 0.5 s (precision "
             f"{matched / heard:.0%}, median distance {np.median(errors):.2f} s); "
-            f"a rate for {sum(h is not None for h in hearts)} of {len(hearts)} heart-only files"
+            f"a rate for {sum(h is not None for h in hearts)} of {len(hearts)} heart-only files; "
+            f"{snores} false snores"
         )
 
 
+@cache
 def at_bench_rate(path):
     samples, rate_hz = soundfile.read(path)
     return resample_poly(samples - samples.mean(), RATE_HZ, rate_hz)
@@ -97,36 +104,83 @@ def disturbance(kind, size, rng):
     return noise / breath_band_rms(noise)
 
 
+def silenced(path, cycles, rng):
+    """Three minutes of whole cycles with two abrupt pauses, and noise throughout."""
+    whole = whole_cycles(path, cycles)
+    for kind, snr_db in product(("hiss", "hum", "heart", "change"), SNRS_DB):
+        truth = [
+            (at + rng.uniform(0, 10), rng.uniform(10, most)) for at, most in ((20, 30), (85, 60))
+        ]
+        sound = np.resize(whole, 180 * RATE_HZ)
+        for start, length in truth:
+            sound[int(start * RATE_HZ) : int((start + length) * RATE_HZ)] = 0
+        noise = disturbance(kind, len(sound), rng) * breath_band_rms(whole)
+        yield kind, snr_db, sound + noise / 10 ** (snr_db / 20), truth
+
+
+def faded(path, _cycles, rng):
+    """A check on `silenced`: other noises, soft edges, and a third of the files only 20 to 30 s."""
+    recording = at_bench_rate(path)
+    kinds = ("white", "pink", "brown", "pause only", "swell", "buzz", "thumps", "heart")
+    for kind, snr_db in product(kinds, SNRS_DB):
+        short = rng.random() < 1 / 3
+        length = rng.uniform(10.5, 12 if short else 60)
+        start, after = rng.uniform(*((5, 9) if short else (15, 50)), 2)
+        t = np.arange(int(start + length + after) * RATE_HZ) / RATE_HZ
+        sound = np.resize(np.roll(recording, rng.integers(len(recording))), len(t))
+        outside_s = np.maximum(start - t, t - start - length)
+        gate = np.clip(outside_s / rng.choice([1e-4, 0.05, 0.5]) + 0.5, 0, 1)
+        # Low noises are set against the whole sound, rumble included, which is harsher.
+        level = np.std if kind in ("buzz", "thumps", "heart") else breath_band_rms
+        noise = other_noise(kind, t, rng)
+        noise *= level(sound) / level(noise) / 10 ** (snr_db / 20)
+        if kind == "pause only":
+            noise *= 1 - gate
+        yield kind, snr_db, sound * gate + noise, [(start, length)]
+
+
+def other_noise(kind, t, rng):
+    white = rng.standard_normal(len(t))
+    if kind == "heart":
+        return np.resize(at_bench_rate(rng.choice(heart_files())), len(t))
+    if kind == "buzz":
+        tones = (rng.uniform(0.1, 1) * np.sin(2 * np.pi * hz * t) for hz in (50, 100, 150, 250))
+        return sum(tones) + white / 100
+    if kind == "thumps":
+        cycle_s = rng.uniform(0.6, 1.1)
+        first, second = ((t - delay_s) % cycle_s - 0.1 for delay_s in (0, 0.3))
+        beat = np.exp(-((first / 0.03) ** 2)) * np.sin(2 * np.pi * 50 * first)
+        beat += 0.7 * np.exp(-((second / 0.02) ** 2)) * np.sin(2 * np.pi * 80 * second)
+        return beat / beat.std() + white / 100
+    hz = np.fft.rfftfreq(len(t), 1 / RATE_HZ).clip(min=20)
+    noise = np.fft.irfft(np.fft.rfft(white) / hz ** {"white": 0, "brown": 1}.get(kind, 0.5))
+    if kind == "swell":
+        turn_s = rng.uniform(0, t[-1]) + np.array([0, rng.choice([0.01, 2, 10])])
+        noise *= 10 ** (np.interp(t, turn_s, rng.permutation([-12, 0])) / 20)
+    return noise
+
+
 def pauses(tuning):
+    for make in (silenced, faded):
+        print(make.__name__)
+        count_pauses(make, tuning)
+
+
+def count_pauses(make, tuning):
     rng = np.random.default_rng(0)
     tally = Counter()
     for path, _, cycles in recordings(tuning):
-        whole = whole_cycles(path, cycles)
-        breathing = np.resize(whole, 180 * RATE_HZ)
-        for kind in ("hiss", "hum", "heart", "change"):
-            for snr_db in (20, 12, 6):
-                truth = [
-                    (at + rng.uniform(0, 10), rng.uniform(10, most))
-                    for at, most in ((20, 30), (85, 60))
-                ]
-                sound = breathing.copy()
-                for start, length in truth:
-                    sound[int(start * RATE_HZ) : int((start + length) * RATE_HZ)] = 0
-                sound += (
-                    disturbance(kind, len(sound), rng)
-                    * breath_band_rms(whole)
-                    / 10 ** (snr_db / 20)
+        for kind, snr_db, sound, truth in make(path, cycles, rng):
+            for name, settings in METHODS.items():
+                found = detect(sound, RATE_HZ, settings, None).pauses
+                hits = sum(
+                    any(abs(a - start) <= 3 and abs(b - a - length) <= 3 for a, b in found)
+                    for start, length in truth
                 )
-                for name, settings in METHODS.items():
-                    found = detect(sound, RATE_HZ, settings, None).pauses
-                    hits = sum(
-                        any(abs(a - start) <= 3 and abs(b - a - length) <= 3 for a, b in found)
-                        for start, length in truth
-                    )
-                    false = sum(not any(a < s + n and b > s for s, n in truth) for a, b in found)
-                    for group in ("all", kind, f"{snr_db} dB", f"patient {path.stem[:3]}"):
-                        tally.update({(name, group, "made"): 2, (name, group, "hit"): hits})
-                        tally.update({(name, group, "false"): false})
+                false = sum(not any(a < s + n and b > s for s, n in truth) for a, b in found)
+                for group in ("all", kind, f"{snr_db} dB", f"patient {path.stem[:3]}"):
+                    tally.update({(name, group, "made"): len(truth), (name, group, "hit"): hits})
+                    tally.update({(name, group, "false"): false})
     for group in sorted({key[1] for key in tally}):
         figures = (
             f"{name} {tally[name, group, 'hit']}/{tally[name, group, 'made']} found, "
