@@ -17,7 +17,7 @@ from core.sound.sounds import find_sounds
 
 _PIECE_FRAMES = 60 * rhythm.STEP_FRAMES
 _MARGIN_FRAMES = 5 * rhythm.STEP_FRAMES
-_SHORTEST_SNORE_FRAMES = 8
+_SHORTEST_SNORE_FRAMES, _SURE_SNORE_FRAMES, _SNORING_FRAMES = 8, 12, 15 * FRAME_HZ
 _SNORE_FLATNESS = 0.21
 SHORTEST_DEAD_S = 3.0
 
@@ -116,7 +116,6 @@ class BreathDetector:
         gaps = spans.runs(trace["gap"]) / FRAME_HZ
         dead = _dead_stretches(trace, breaths)
         silences = spans.complement(spans.merge(sounds, dead, gaps), 0, duration_s)
-        snores = spans.merge(spans.runs(trace["voiced"]), within=6)
         flow = trace["flow"].copy()
         for start, stop in np.rint(spans.merge(dead, gaps) * FRAME_HZ).astype(int):
             flow[start:stop] = np.nan
@@ -127,7 +126,7 @@ class BreathDetector:
             breaths + shift_s,
             at_least(silences, self._settings.pause_s) + shift_s,
             dead + shift_s,
-            at_least(snores, _SHORTEST_SNORE_FRAMES) / FRAME_HZ + shift_s,
+            _snores(trace["voiced"]) + shift_s,
             gaps + shift_s,
             flow,
         )
@@ -183,6 +182,15 @@ def _find_breaths(trace: np.ndarray, settings: SoundSettings) -> tuple[Spans, Sp
     rise_db = np.maximum.reduceat(low, runs.ravel())[::2] - low[runs[:, 0]]
     appeal = 2 * silence + 0.3 * np.log1p(rise_db / 3)
     return sounds, rhythm.group_breaths(sounds, periods_s, appeal)
+
+
+def _snores(voiced: Bools) -> Spans:
+    """A short or broken buzz is a spoken syllable, unless a long, unbroken one is near."""
+    runs = spans.runs(voiced).astype(float)
+    sure = at_least(runs, _SURE_SNORE_FRAMES)
+    snoring = spans.merge(sure + np.array([-_SNORING_FRAMES, _SNORING_FRAMES]))
+    buzzes = at_least(spans.merge(runs, within=6), _SHORTEST_SNORE_FRAMES)
+    return buzzes[spans.touches(snoring, *buzzes.T)] / FRAME_HZ
 
 
 def _dead_stretches(trace: np.ndarray, breaths: Spans) -> Spans:

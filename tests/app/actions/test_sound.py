@@ -161,3 +161,21 @@ def test_a_breath_is_drawn_where_and_as_it_sounds(user, system, mode, page_s, va
 
     assert abs(around(15.1) - around(17.9)) > 5
     assert abs(around(15.1) - around(19.1)) < abs(around(15.1) - around(17.9)) / 2
+
+
+def test_a_sound_is_aligned_by_hand_and_its_pause_moves_with_it(user, system):
+    def pause_s():
+        user.settle()
+        return float(pauses(user.study)[0, 0])
+
+    before_s = pause_s()
+    user.press("Ctrl+D")
+    user.drag("sound", 15, 20)
+    user.press("Ctrl+D")
+    assert pause_s() == pytest.approx(before_s + 5, abs=0.1)
+    user.press("Ctrl+Shift+D")
+    user.click("tachogram", 12)
+    user.click("sound", 20)
+    assert pause_s() == pytest.approx(before_s - 3, abs=0.1)
+    user.press("Ctrl+Z", "Ctrl+Z")
+    assert pause_s() == before_s

@@ -144,3 +144,17 @@ def test_real_heart_sounds_give_no_rate(data, number):
 def test_a_pause_cut_out_of_loud_breaths_keeps_its_length():
     result = detect(breathing(60, pauses=[(22.5, 33)]), RATE_HZ, DEFAULT)
     assert result.pauses == pytest.approx(np.array([[22.5, 33]]), abs=0.2)
+
+
+def test_crackles_do_not_hide_faint_breaths_as_a_heart_would():
+    air = band_pass(breathing(100, pauses=[(32, 64)], hiss=0), RATE_HZ, 100, 300)
+    crackles = 0.8 * np.sin(2 * np.pi * 130 * TIME_S) * (TIME_S % 1.8 < 0.01)
+    result = detect(air + crackles + 0.01 * noise(), RATE_HZ, DEFAULT)
+    assert result.pauses == pytest.approx(np.array([[31.3, 64.5]]), abs=1)
+    assert result.breaths_per_min == pytest.approx(15, abs=0.5)
+
+
+def test_spoken_syllables_are_not_snores():
+    voice = sum(np.sin(2 * np.pi * 160 * k * TIME_S) / k for k in range(1, 9))
+    speaking = (TIME_S % 10 < 2) & (TIME_S % 0.5 < 0.3)
+    assert not len(detect(breathing(100) + 0.3 * voice * speaking, RATE_HZ, DEFAULT).snores)
