@@ -6,13 +6,15 @@ import os
 import secrets
 import shutil
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from core.errors import InputError
 
 _PART = ".part"
+_ON_WINDOWS = os.name == "nt"
+_LONGEST_WINDOWS_FOLDER = 247  # characters, unless long paths are switched on
 
 
 class WriteError(InputError):
@@ -33,6 +35,11 @@ def cause_of(error: OSError) -> str:
         return "the disk is full"
     if isinstance(error, PermissionError) or error.errno == errno.EROFS:
         return "the place is read-only, or another program holds the file"
+    if _ON_WINDOWS and error.filename and error.errno in (errno.ENOENT, errno.EINVAL):
+        if len(os.path.abspath(error.filename)) > _LONGEST_WINDOWS_FOLDER:
+            return "its path is too long for Windows"
+        if error.errno == errno.EINVAL:
+            return 'Windows allows none of < > : " | ? * in a name'
     if error.errno in (errno.ENOENT, errno.ENODEV, errno.ENXIO, errno.ESTALE):
         return "its folder or drive is not there"
     if error.errno in (errno.ENOTDIR, errno.EEXIST):
@@ -102,14 +109,17 @@ def refuse_protected(path: Path, protected: Iterable[str | Path]) -> None:
 
 def same_file(one: str | Path, other: str | Path) -> bool:
     try:
-        return os.path.samefile(one, other)
+        if os.stat(one).st_ino:
+            return os.path.samefile(one, other)
+        # Some cloud and network drives on Windows give every file the number 0.
+        return Path(one).resolve() == Path(other).resolve()
     except (OSError, ValueError):
         return False
 
 
 def remove(path: Path) -> None:
     with suppress(OSError):
-        path.unlink()
+        _patiently(path.unlink)
 
 
 def remove_leftovers(path: Path) -> None:
@@ -150,12 +160,16 @@ def _swap(names: list[Path], new: Path, old: Path, folder: Path) -> None:
 
 
 def _replace(origin: Path, target: Path) -> None:
-    # Windows refuses while anything, such as a virus scanner, is reading the file.
-    for wait_s in (0.02, 0.1, 0.4) if os.name == "nt" else ():
+    _patiently(lambda: os.replace(origin, target))
+
+
+def _patiently(change: Callable[[], None]) -> None:
+    """Windows neither moves nor removes a file that another, such as a virus scanner, reads."""
+    for wait_s in (0.02, 0.1, 0.4) if _ON_WINDOWS else ():
         with suppress(PermissionError):
-            return os.replace(origin, target)
+            return change()
         time.sleep(wait_s)
-    os.replace(origin, target)
+    change()
 
 
 def _sync_folder(folder: Path) -> None:

@@ -31,7 +31,7 @@ class PathField(QWidget):
 
     @property
     def text(self) -> str:
-        return self.line.text().strip()
+        return self.line.text().strip().strip('"')  # Windows copies a path with quotes
 
     @property
     def path(self) -> Path:

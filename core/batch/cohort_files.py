@@ -11,13 +11,13 @@ import numpy as np
 from core.analysis.figure_names import name_and_unit
 from core.arrays import Floats, Texts
 from core.atomic import WriteError, atomic_folder, cause_of
-from core.batch.night import folder_name
 from core.charts.svg import to_svg
 from core.cohort.cohort import Cohort
 from core.cohort.finding import Finding
 from core.cohort.stages import FOUR_STAGES, THREE_STAGES, night_means, stage_classes
 from core.errors import InputError
 from core.export.cells import write_delimited
+from core.folders import portable_name
 from core.formats.tables.numbers import MISSING
 from core.tvar.features import FEATURES
 
@@ -64,7 +64,7 @@ def usual_folder(batch: Path) -> Path:
 def write_findings(findings: Sequence[Finding], folder: Path) -> list[Path]:
     """Tables as CSV, figures as SVG, and the notes. What an earlier export left is removed."""
     figures = {
-        f"figures/{folder_name(name)}.svg": chart
+        f"figures/{portable_name(name)}.svg": chart
         for finding in findings
         for name, chart in finding.figures.items()
     }

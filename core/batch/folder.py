@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from core.atomic import cause_of, same_file
-from core.batch.night import Night, folder_name
+from core.batch.night import Night
 from core.errors import InputError
+from core.folders import is_system_folder, portable_name
 from core.storage.loading import SUFFIX
 
 BATCH_MARK = "status.csv"  # with `studies`, it tells the output of a batch
@@ -19,10 +20,10 @@ _ROLES = (
     "profusion|psg|psqi|respevt|rr|scoring|sleeps|spo2|stages?|stethoscope|study|wearable"
 )
 _ROLE = re.compile(rf"(?i)((^|[-_. ]+)({_ROLES}))+$")
-_NO_NIGHTS = re.compile(r"\..*|__MACOSX|truth")  # the last is what a demo night was made from
+_DEMO_TRUTH = "truth"  # what a demo night was made from
 _NO_DATA = re.compile(
     r"(?i)\..*|~\$.*|(readme|licen[cs]e|records|annotators|sha256sums|manifest|settings)(\.\w+)?"
-    r"|.*\.(md|pdf|docx?|html?|png|jpe?g|svg|toml|ini|db|npz|py|log|lock|journal|unused-journal)"
+    r"|.*\.(md|pdf|docx?|html?|png|jpe?g|svg|toml|ini|lnk|db|npz|py|log|lock|journal|unused-journal)"
 )
 
 
@@ -36,7 +37,7 @@ def find_nights(folder: Path, out: Path | None = None) -> list[Night]:
     for place, files in _listed(root, out):
         within = place.relative_to(root).parts
         for key, members in _grouped(files, one_night=bool(within)):
-            wanted = name = folder_name("_".join(filter(None, (*within, key))) or root.name)
+            wanted = name = portable_name("_".join(filter(None, (*within, key))) or root.name)
             copies = 1
             while name.casefold() in nights:
                 copies += 1
@@ -59,7 +60,7 @@ def _listed(root: Path, out: Path | None) -> Iterator[tuple[Path, list[Path]]]:
         elif is_output:  # named itself, it stands for its studies
             folders[:] = [STUDIES]
         else:
-            folders[:] = sorted(name for name in folders if not _NO_NIGHTS.fullmatch(name))
+            folders[:] = sorted(n for n in folders if not (is_system_folder(n) or n == _DEMO_TRUTH))
             yield place, [place / name for name in sorted(names) if not _NO_DATA.fullmatch(name)]
 
 

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from core.atomic import cause_of
-from core.batch.night import Night, folder_name
+from core.batch.night import Night
 from core.errors import InputError
+from core.folders import portable_name
 from core.formats.source import Source
 
 _ALIASES = {"file": "files", "name": "night", "subject": "person", "patient": "person"}
@@ -24,7 +25,9 @@ def read_manifest(path: Path) -> list[Night]:
     for line, row in _rows(path):
         if not row["files"].strip(";| "):
             raise InputError(path, f"Line {line} names no file.")
-        name = folder_name(row.get("night") or _name_from(_paths(row["files"], folder)[0], folder))
+        name = portable_name(
+            row.get("night") or _name_from(_paths(row["files"], folder)[0], folder)
+        )
         if earlier := rows.get(name.casefold()):
             if not row.get("night"):
                 cause = f"Line {line} is a second night called {name}. Add a column `night`."

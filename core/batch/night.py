@@ -7,9 +7,6 @@ from pathlib import Path
 
 from core.errors import UserError
 
-_NOT_IN_NAMES = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.|[. ]$')
-_WINDOWS_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
-
 
 @dataclass(frozen=True)
 class Night:
@@ -21,12 +18,6 @@ class Night:
     group: str = ""
     labels: Mapping[str, str] = field(default_factory=dict)
     options: Mapping[str, str] = field(default_factory=dict)  # over those of the whole batch
-
-
-def folder_name(name: str) -> str:
-    """The name in a form that every system takes for a folder."""
-    name = _NOT_IN_NAMES.sub("_", name[:100]) or "night"
-    return f"_{name}" if _WINDOWS_DEVICES.fullmatch(name) else name
 
 
 def with_people(nights: Iterable[Night], pattern: str) -> list[Night]:

@@ -5,8 +5,9 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from core.atomic import atomic_file
 from core.errors import InputError, UserError
-from core.folders import user_folder
+from core.folders import portable_name, user_folder
 
 _NAME = re.compile(r"\w[\w .-]{0,59}")
 
@@ -20,8 +21,11 @@ def save_preset(name: str, options: Mapping[str, str]) -> Path:
     if not _NAME.fullmatch(name):
         raise UserError("A name has up to 60 letters, digits, spaces, points and hyphens.")
     path = _folder() / f"{name}.json"
+    if path.name != portable_name(path.name):
+        raise UserError(f"Windows keeps the name {name} for a device. Choose another.")
     kept = {option: value for option, value in options.items() if value and option != "start"}
-    path.write_text(json.dumps(kept, indent=2), encoding="utf-8")
+    with atomic_file(path) as temporary:
+        temporary.write_text(json.dumps(kept, indent=2), encoding="utf-8")
     return path
 
 

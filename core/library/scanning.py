@@ -7,6 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from core import progress
+from core.folders import is_system_folder
 from core.library.catalogue import Catalogue
 from core.library.entry import UNREADABLE, Entry, complete_entry, quick_entry
 from core.library.index import Index
@@ -77,7 +78,7 @@ def _is_outdated(entry: Entry) -> bool:
 def _studies_in(folder: Path) -> Iterator[Path]:
     for place, folders, names in os.walk(folder):
         progress.report(0)
-        folders[:] = [name for name in folders if not name.startswith(".")]
+        folders[:] = [name for name in folders if not is_system_folder(name)]
         for name in names:
             if name.lower().endswith(SUFFIX) and not name.startswith("."):
                 yield Path(place, name)

@@ -121,7 +121,7 @@ class Document:
 
         A packed file stays packed, and so does a study whose signals come from one.
         """
-        from core.storage.packed import packed_signals
+        from core.storage.packed import FILE_ACCESS, packed_signals
 
         with self._saving:
             target = path.resolve() if path else self.path
@@ -136,6 +136,7 @@ class Document:
                     with atomic_file(target) as temporary:
                         packed = self._write(temporary, target, study, revision, packed)
                         held.enter_context(self._state)
+                        held.enter_context(FILE_ACCESS)
                         if target != self.path:  # it must not appear without the edits since
                             journal.rewrite(target, self._keeper.entries[entries:])
                 except BaseException:

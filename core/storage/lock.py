@@ -35,9 +35,8 @@ class Lock:
                 holder = os.read(self._descriptor, 200).decode(errors="replace").strip()
                 os.close(self._descriptor)
                 raise InUseError(study_path, holder or "another program")
-            with suppress(FileNotFoundError):  # the last holder may have just removed the file
-                if os.path.samestat(os.fstat(self._descriptor), os.stat(self._path)):
-                    break
+            if _is_still_there(self._descriptor, self._path):
+                break
             os.close(self._descriptor)
         with suppress(OSError):  # it holds on a full disk too
             os.ftruncate(self._descriptor, 0)
@@ -50,7 +49,8 @@ class Lock:
         with suppress(OSError):
             os.close(self._descriptor)
         if sys.platform == "win32":
-            remove(self._path)  # fails, as it should, if another has opened it by now
+            with suppress(OSError):  # it fails, as it should, if another has opened it by now
+                self._path.unlink()
 
 
 def _open(path: Path) -> int:
@@ -60,6 +60,16 @@ def _open(path: Path) -> int:
         if not path.exists():
             raise
         return os.open(path, os.O_RDONLY)  # another user's
+
+
+def _is_still_there(descriptor: int, path: Path) -> bool:
+    """The last holder may have just removed the file."""
+    if sys.platform == "win32":  # which removes no open file, and may number one in two ways
+        return True
+    try:
+        return os.path.samestat(os.fstat(descriptor), os.stat(path))
+    except FileNotFoundError:
+        return False
 
 
 def _take(descriptor: int) -> bool:

@@ -1,5 +1,6 @@
 """Signals kept inside the study file, so that one file can be sent."""
 
+import threading
 from pathlib import Path
 
 import h5py
@@ -13,9 +14,12 @@ from core.study import Recording, Study
 
 _BLOCK_SAMPLES = 2**20
 
+# Held for each read, and by a save while it replaces the file: Windows replaces no open one.
+FILE_ACCESS = threading.RLock()
+
 
 class PackedSignal:
-    """Opens the file for each read: Windows could not replace it on saving if it stayed open."""
+    """Opens the file for each read, so that a save can replace it."""
 
     def __init__(self, path: Path, recording_id: str, index: int, length: int) -> None:
         self.path = path
@@ -31,7 +35,7 @@ class PackedSignal:
         if self._held is not None:
             return self._held[samples].astype(float)
         start, stop, step = samples.indices(self._length)
-        with hdf5.reading(self.path) as file:
+        with FILE_ACCESS, hdf5.reading(self.path) as file:
             channels = hdf5.member(hdf5.member(file, "signals"), self._recording_id)
             dataset = hdf5.member(channels, str(self._index))
             return dataset[start : max(start, stop)][::step].astype(float)

@@ -87,7 +87,7 @@ Change = SetValue | PatchTable | SetSignals
 def system_user() -> str:
     try:
         return getpass.getuser()
-    except (OSError, KeyError):
+    except (OSError, KeyError, ImportError):  # the last on Windows, without USERNAME
         return "unknown"
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from core.arrays import Floats
+from core.atomic import WriteError, atomic_file
 from core.sound.monitor.watch import Alarm
 from core.sound.wav import bext_chunk, mono_header
 
@@ -65,6 +66,8 @@ class Recorder:
                 self.problem = ""
             except OSError as error:
                 self.problem = f"Not recording in {self._folder}: {error.strerror or error}."
+            except WriteError as error:
+                self.problem = f"Not recording the alarms. {error}"
 
     def _write_sound(self, first: int, samples: Floats) -> None:
         part, first = divmod(first, _PART_SAMPLES)
@@ -107,9 +110,8 @@ class Recorder:
         ]
         csv.writer(table).writerows([("onset_s", "duration_s", "type"), *rows])
         path = self.paths[0].with_name(f"{self.paths[0].stem}_alarms.csv")
-        draft = path.with_suffix(".tmp")
-        draft.write_bytes(table.getvalue().encode())
-        draft.replace(path)
+        with atomic_file(path) as temporary:
+            temporary.write_bytes(table.getvalue().encode())
         self._alarms_written = alarms
         if path not in self.paths:
             self.paths.append(path)

@@ -21,6 +21,7 @@ def test_files_of_a_folder_are_sorted_into_nights(tmp_path):
     touch(tmp_path, "100.hea", "100.dat", "100.atr", "saved.edf", "saved.veglia")
     touch(tmp_path, "anna/psg.edf", "anna/Polar_H10.txt", "anna/report.pdf", "anna/truth/rr.csv")
     touch(tmp_path, "ben/night1.edf", "ben/night1_stages.csv", "ben/night2.edf")
+    touch(tmp_path, "$RECYCLE.BIN/S-1-5/$R1.edf", "System Volume Information/WPSettings.dat")
     touch(tmp_path, "earlier/status.csv", "earlier/studies/a/study.veglia")
     assert files_by_night(tmp_path) == {
         "100": ["100.atr", "100.hea"],

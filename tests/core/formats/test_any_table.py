@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from core.analysis.steps.movement import epoch_movement
-from core.errors import AmbiguousInputError, InputError
+from core.errors import AmbiguousInputError, InputError, UserError
 from core.formats import read_file
 from core.formats.presets import save_preset
 from tests.command_line import veglia
@@ -45,6 +45,11 @@ def test_a_table_without_times_needs_its_rate(tmp_path):
     with pytest.raises(AmbiguousInputError, match="--rate"):
         read_file(path)
     assert [c.kind for c in read_file(path, {"rate": "50"}).channels] == ["ppg", *["accel"] * 3]
+
+
+def test_a_preset_cannot_be_named_after_a_device_of_windows():
+    with pytest.raises(UserError, match="device"):
+        save_preset("Aux", {"columns": "a=ppg"})
 
 
 def test_a_preset_reads_its_own_kind_of_table_only(tmp_path):

@@ -27,6 +27,7 @@ def folder(tmp_path):
 
 def test_a_scan_gives_figures_and_follows_edits_and_removals(folder):
     (folder / "broken.veglia").write_text("no study")
+    shutil.copytree(folder / "2024", folder / "$RECYCLE.BIN")
     a, b, broken = scan([folder]).entries
     assert (a.notes, a.state, a.figures["sleep.total_sleep_min"]) == (
         "Mask leaked",

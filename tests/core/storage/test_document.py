@@ -1,5 +1,7 @@
+import os
 import shutil
 import threading
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -7,7 +9,7 @@ import pytest
 from core import progress
 from core.atomic import WriteError
 from core.errors import InputError
-from core.storage import drafts
+from core.storage import drafts, hdf5
 from core.storage.document import Document
 from core.storage.journal import journal_path
 from core.storage.loading import is_study_file, load_study
@@ -215,6 +217,44 @@ def test_a_packed_study_needs_no_sources_and_stays_packed(document, tmp_path):
         assert np.allclose(ecg(study), samples, rtol=1e-7, atol=0)
     assert (again.packed, again.notices) == (True, [])
     again.close()
+
+
+def test_a_packed_file_is_not_replaced_while_a_signal_is_read(document, tmp_path, monkeypatch):
+    """Windows would refuse."""
+    document.save(tmp_path / "a.veglia", packed=True)
+    document.close()
+    again = Document.open(tmp_path / "a.veglia")
+    reading, replace, open_when_replaced = hdf5.reading, os.replace, []
+    is_open, replacing = threading.Event(), threading.Event()
+
+    @contextmanager
+    def slow_reading(path):
+        with reading(path) as file:
+            if threading.current_thread() is reader:
+                is_open.set()
+                replacing.wait(0.3)
+                is_open.clear()
+            yield file
+
+    def write_then_read(*arguments, write=again._write):
+        packed = write(*arguments)
+        reader.start()
+        is_open.wait(5)
+        return packed
+
+    def watched_replace(origin, target):
+        open_when_replaced.append(is_open.is_set())
+        replacing.set()
+        replace(origin, target)
+
+    reader = threading.Thread(target=ecg, args=(again.study,))
+    monkeypatch.setattr(hdf5, "reading", slow_reading)
+    monkeypatch.setattr(again, "_write", write_then_read)
+    monkeypatch.setattr(os, "replace", watched_replace)
+    again.save()
+    reader.join()
+    again.close()
+    assert open_when_replaced[0] is False
 
 
 def test_a_source_is_never_saved_over(document, tmp_path):
