@@ -11,6 +11,8 @@ import numpy as np
 
 from core.study import STAGES, Study
 from core.study.rows import EVENT_STATUSES, EVENT_SUBTYPES, EVENT_TYPES, SOURCES
+from core.study.scorings import scoring_names
+from core.study.study import MAIN
 from core.study.wall_clock import wall_time
 
 NO_DATE = date(1985, 1, 1)  # what EDF+ writes for a date that is not given
@@ -41,6 +43,9 @@ class Anonymiser:
         for number, recording in enumerate(study.recordings, 1):
             self._files[recording.source.path] = self._files[recording.name] = f"file {number}"
             self._stems[PureWindowsPath(recording.name).stem] = f"file {number}"
+        for number, name in enumerate(scoring_names(study), 1):
+            if name != MAIN:  # it may be a scorer's own
+                self._stems.setdefault(name, f"scoring {number}")
         paths = sorted(self._files, key=len, reverse=True)
         self._file_pattern = re.compile("|".join(map(re.escape, paths)) or "(?!)")
         self._private = _private_pattern(study)

@@ -10,6 +10,7 @@ from core.atomic import WriteError
 from core.export import FORMATS, export_study
 from core.study import SetValue
 from core.study.edits import set_patient
+from core.study.scorings import new_scoring
 from tests.faults import contents, public_folder, read_only, room_for
 from tests.named_night import SECRETS, make_named_night, with_source
 from tests.studies import make_study
@@ -38,6 +39,13 @@ def test_an_anonymous_export_holds_no_name_or_date(named_night, tmp_path, format
     notices = ["/beds/Xanthos/other.edf is missing."]
     assert secrets_in(export_study(named_night, tmp_path / "a", format, True, notices)) == []
     assert secrets_in(export_study(named_night, tmp_path / "b", format)) or format == "rr"
+
+
+def test_an_anonymous_export_names_no_scorer(night, tmp_path):
+    study = new_scoring(night, "quillfeather", copy_of="main").apply(night)
+    for anonymous in (False, True):
+        written = export_study(study, tmp_path, anonymous=anonymous)
+        assert any(b"quillfeather" in path.read_bytes() for path in written) != anonymous
 
 
 def test_an_anonymous_export_keeps_results_that_look_like_the_name(night, tmp_path):
