@@ -133,6 +133,7 @@ class Docking:
         holder = self.holders[title]
         holder.show()
         holder.raise_()
+        self._dress_tabs()
         holder.build().take_review_keys()
         return holder.build()
 
@@ -157,10 +158,16 @@ class Docking:
             if layout := window.layout():
                 layout.activate()
             window.resizeDocks(shown, [WIDTH_PX] * len(shown), Qt.Orientation.Horizontal)
-        for tabs in window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        self._dress_tabs()
+
+    def _dress_tabs(self) -> None:
+        direct = Qt.FindChildOption.FindDirectChildrenOnly
+        for tabs in self._window.findChildren(QTabBar, options=direct):
             tabs.setAccessibleName("Docks")
             tabs.setElideMode(Qt.TextElideMode.ElideNone)
             tabs.setUsesScrollButtons(True)
+            tabs.setDrawBase(False)
+            tabs.setStyleSheet(theme.flat_tabs())
 
     def remember(self) -> None:
         if self._layout_name:
@@ -173,6 +180,7 @@ class Docking:
         """Drop the docks of the last study or theme. Those in view are built anew."""
         for holder in self.holders.values():
             holder.empty()
+        self._dress_tabs()
 
     def fill_menu(self, menu: QMenu) -> None:
         for title, holder in self.holders.items():

@@ -60,16 +60,27 @@ class _Model(QAbstractTableModel):
             return None
         if role == _Role.TextAlignmentRole and self.columns[section].numeric:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        return self.columns[section].title if role == _Role.DisplayRole else None
+        return (
+            self._spaced(self.columns[section].title, section)
+            if role == _Role.DisplayRole
+            else None
+        )
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role in (_Role.DisplayRole, _Role.ToolTipRole):
             column = self.columns[index.column()]
             text = column.text(column.values[self.rows[index.row()]])
-            return text if role == _Role.DisplayRole else tooltip(text)
+            return (
+                self._spaced(text, index.column()) if role == _Role.DisplayRole else tooltip(text)
+            )
         if role == _Role.TextAlignmentRole and self.columns[index.column()].numeric:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None
+
+    def _spaced(self, text: str, place: int) -> str:
+        """Keeps words apart from the numbers that end just before them."""
+        after_numbers = place > 0 and self.columns[place - 1].numeric
+        return f"  {text}" if after_numbers and not self.columns[place].numeric else text
 
 
 class Table(QTableView):

@@ -29,6 +29,11 @@ def number(value: float | None, decimals: int = 0) -> str:
     return "–" if value is None or not math.isfinite(value) else f"{value:,.{decimals}f}"
 
 
+def unit_text(unit: str) -> str:
+    """EDF headers are ASCII, and spell micro with a u."""
+    return {"": "no unit", "uV": "µV", "uT": "µT"}.get(unit, unit)
+
+
 def span_text(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.3g} s"

@@ -85,6 +85,19 @@ def icon(name: str) -> QIcon:
     return qtawesome.icon(f"mdi6.{name}", color=TEXT(), color_disabled=TEXT(0.3))
 
 
+def flat_tabs() -> str:
+    """A style sheet for tabs so narrow that all the docks of a layout fit side by side."""
+    return f"""
+        QTabBar::tab {{
+            padding: 6px 5px 4px; color: {MUTED().name()};
+            border: none; border-bottom: 2px solid {BORDER().name()};
+        }}
+        QTabBar::tab:hover, QTabBar::tab:selected {{ color: {TEXT().name()}; }}
+        QTabBar::tab:selected {{ border-bottom-color: {ACCENT().name()}; }}
+        QTabBar::tab:selected:focus {{ background: {GRID().name()}; }}
+    """
+
+
 def apply(dark: bool) -> None:
     """Switch the application. Panes and docks are built anew afterwards."""
     global _dark

@@ -41,7 +41,9 @@ class AgreementDock(Dock):
 
         column = QVBoxLayout(self)
         column.setSpacing(4)
-        column.addLayout(_side_by_side(self.device, self.align, self.export))
+        top = _side_by_side(self.device, self.align, self.export)
+        top.setStretch(0, 3)
+        column.addLayout(top)
         column.addLayout(_side_by_side(self.stretch, self.measure))
         column.addWidget(self.why_empty)
         column.addWidget(self.figures, 3)

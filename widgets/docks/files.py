@@ -8,7 +8,7 @@ from widgets.controls import button, enable
 from widgets.dock import Dock
 from widgets.session import Session
 from widgets.table import Column, Table
-from widgets.text import label, span_text
+from widgets.text import label, span_text, unit_text
 
 
 class FilesDock(Dock):
@@ -68,9 +68,11 @@ class FilesDock(Dock):
             Column("Channel", [c.label for c in channels]),
             Column("Kind", [c.kind + (" (main)" if c.preferred else "") for c in channels]),
             Column("Rate", [f"{c.rate_hz:.5g} Hz" for c in channels]),
-            Column("Unit", [c.unit for c in channels]),
+            Column("Unit", [unit_text(c.unit) for c in channels]),
         )
-        self.channels.resizeColumnsToContents()
+        for table, columns in ((self.files, 2), (self.channels, 3)):
+            for column in range(columns):  # the last one stretches
+                table.setColumnWidth(column, table.sizeHintForColumn(column) + 12)
         if channels:
             self.channels.select_row(self._channel_row)
             self.kind.setCurrentText(self._channel.kind)

@@ -103,7 +103,7 @@ class HrvDock(Dock):
         recording_id = self.recording.show_recordings(self.study)
         self.scope.show_choices(
             {
-                _SELECTION: "Selection, or else the night",
+                _SELECTION: "Selection or night",
                 _AT_CURSOR: f"{span_text(HRV.of(self.study).segment_s)} around the cursor",
                 **{scope: _scope_title(scope) for scope in scopes(self.study)},
             }

@@ -50,7 +50,7 @@ _HINTS = {
 class ShapesDock(Dock):
     title = "Shapes"
     order = 11
-    layouts = ("night", "beats")
+    layouts = ("beats",)
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -94,7 +94,7 @@ class _Sliding(Drag):
         if isinstance(pane, SignalPane):
             for channel in pane.study.channels(pane.channel.kind, id)[:1]:
                 shown = Shown(pane.session, pane.results, moved, channel, pane.filter)
-                moved.set_scale(*shown.limits())
+                moved.set_scale(*shown.limits(moved))
                 shown.draw(moved, theme.MANUAL())
         elif pane.role == "tachogram" and (found := pane.results.get(tachogram, id)):
             moved.series(found.raw, theme.MANUAL())

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from core.analysis.views.scoring import Lane, event_lanes
 from core.study.event_edits import add_event, event_name, resize_event
 from widgets import theme
-from widgets.plot.canvas import Canvas
+from widgets.plot.canvas import Canvas, Caption
 from widgets.plot.gestures import GRAB_PX, Drag, Point
 from widgets.plot.layer import Overlay
 
@@ -76,7 +76,12 @@ class EventMarks(Overlay):
         return None
 
     def describe(self, at: Point) -> str:
-        return next((_caption(lane, row, fully=True) for lane, row in self._under(at)), "")
+        if self.pane.role != "overview":
+            return next((_caption(lane, row, fully=True) for lane, row in self._under(at)), "")
+        if at.y > at.axes.top + MARK_PX:
+            return ""
+        near = (_caption(lane, row) for lane, row in self._near(at))
+        return f"Events: {next(near, 'none here')}"
 
     def _add(self, start_s: float, end_s: float) -> None:
         type, subtype = self.view.options.drawn_event
@@ -107,10 +112,14 @@ class EventMarks(Overlay):
         )
 
     def _under(self, at: Point) -> Iterator[tuple[Lane, int]]:
-        """The events at a point, the shortest first."""
+        """The events that the mouse can take hold of."""
         role = self.pane.role
         if role == "overview" or (role == "hypnogram" and at.y < at.axes.bottom - 2 * MARK_PX):
             return iter(())
+        return self._near(at)
+
+    def _near(self, at: Point) -> Iterator[tuple[Lane, int]]:
+        """The events at a time, the shortest first."""
         reach_s = GRAB_PX / 2 * at.axes.pixel_s
         found = [
             (lane, int(row))
@@ -137,9 +146,11 @@ class EventMarks(Overlay):
         canvas.bands(edges_s[None], colour(0.3 if picked else 0.1 if proposed else 0.17))
         canvas.verticals(edges_s, theme.TEXT() if picked else colour(), dashed=proposed)
         left, right = canvas.x(edges_s).clip(canvas.left, canvas.right)
-        caption, metrics = _caption(lane, row), self.pane.fontMetrics()
-        if metrics.horizontalAdvance(caption) + 8 < right - left or not events.duration_s[row]:
-            canvas.text(left + 2, canvas.top + metrics.height() + 2, caption, colour())
+        name = event_name(events.type[row], events.subtype[row])
+        initials = "".join(word[0] for word in name.split()).upper()
+        wordings = [_caption(lane, row), name, initials]
+        right = right if events.duration_s[row] else canvas.right
+        canvas.captions.append(Caption(left, right, wordings, colour()))
 
 
 def _caption(lane: Lane, row: int, fully: bool = False) -> str:

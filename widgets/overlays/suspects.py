@@ -16,6 +16,7 @@ from widgets.plot.layer import Overlay
 from widgets.plot.pane import Pane
 from widgets.plot.signal_pane import SignalPane
 from widgets.queues.suspects import SuspectQueue
+from widgets.review import Review
 
 _HALF_BAND_S = 0.12
 _ARM_PX = 7
@@ -81,6 +82,13 @@ class SuspectTicks(_QueueOverlay):
             top = (MARK_PX + 1) / canvas.height  # under the events
             canvas.bands(ticks, theme.SUSPECT(), top, top + 4 / canvas.height)
 
+    def describe(self, at: Point) -> str:
+        if not (self.applies and MARK_PX < at.y - at.axes.top <= 2 * MARK_PX):
+            return ""
+        away_s = np.abs(self.in_study(self.suspects.beats_s) - at.time_s)
+        near = np.count_nonzero(away_s <= 3 * at.axes.pixel_s)
+        return f"Suspect beats left to review: {near or 'none'} here"
+
 
 class ProposedFix(_QueueOverlay):
     """On the waveform: a plus adds a beat, a cross deletes one, and a ring labels it."""
@@ -88,6 +96,10 @@ class ProposedFix(_QueueOverlay):
     on = ("ecg",)
     order = 70
     pane: SignalPane
+
+    def __init__(self, pane: Pane) -> None:
+        super().__init__(pane)
+        self.session.service(Review).chosen.connect(pane.redraw)
 
     def draw(self, canvas: Canvas) -> None:
         item, fix = self.suspects.current, self.suspects.proposal
@@ -102,7 +114,7 @@ class ProposedFix(_QueueOverlay):
         self._cross(canvas, (*fix.delete_s, *from_s), theme.WARNING(), upright=False)
         canvas.rings(*self._points(canvas, fix.ectopic_s), theme.BEAT_COLOURS["ectopic"](), 19)
         self._bracket_intervals(canvas, fix)
-        self._caption(canvas, item, fix)
+        self._prompt(canvas, item, fix)
 
     def _points(self, canvas: Canvas, own_s: tuple[float, ...]) -> tuple[Floats, Floats]:
         """Those on the page, each with the height of the trace there."""
@@ -131,14 +143,12 @@ class ProposedFix(_QueueOverlay):
         y = canvas.top + 0.35 * canvas.height
         canvas.segments(left + 2, y, right - 2, y, theme.SUSPECT(), 2, dashed=True)
 
-    def _caption(self, canvas: Canvas, item: QueueItem, fix: Fix) -> None:
+    def _prompt(self, canvas: Canvas, item: QueueItem, fix: Fix) -> None:
         first, last = canvas.x(self.in_study((item.start_s, item.end_s))).tolist()
         if first <= canvas.right and last >= canvas.left:
-            metrics = canvas.painter.fontMetrics()
-            text = f"{item.reason.capitalize()}. Enter: {fix.text or 'go on'}"
-            half = metrics.horizontalAdvance(text) / 2 + 4
-            x = max(min(first, canvas.right - half), canvas.left + half)
-            canvas.text(x, canvas.bottom - 2 * metrics.height() - 6, text, theme.TEXT(), "centre")
+            canvas.prompt = item.reason.capitalize()
+            if self.session.service(Review).active is self.suspects:
+                canvas.prompt += f". Enter: {fix.text or 'go on'}"
 
 
 class ProposedIntervals(_QueueOverlay):

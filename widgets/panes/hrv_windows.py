@@ -50,7 +50,7 @@ class SlidingHrvPane(Pane):
         values = self.points()[1]
         known = values[np.isfinite(values)]
         low, high = (known.min(), known.max()) if len(known) else (0, 1)
-        canvas.set_scale(low - 0.1 * (high - low), high + 0.25 * (high - low))
+        canvas.set_scale(*canvas.under_title(low - 0.1 * (high - low), high))
 
     def draw(self, canvas: Canvas) -> None:
         tint_stages(self, canvas)

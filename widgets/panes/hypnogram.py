@@ -14,7 +14,7 @@ from widgets.layouts import EVERY_LAYOUT
 from widgets.plot.canvas import Canvas
 from widgets.plot.gestures import Point
 from widgets.plot.pane import Offer, Pane
-from widgets.plot.stages import draw_stages, set_stage_scale
+from widgets.plot.stages import draw_stages, epoch_text, set_stage_scale
 from widgets.session import Session
 
 NAMED_EPOCH_PX = 56
@@ -56,8 +56,7 @@ class HypnogramPane(Pane):
         canvas.bands(np.array([[onset_s, onset_s + EPOCH_S]]), theme.RED(0.1))
 
     def describe(self, at: Point) -> str:
-        stages, epoch = self.study.stages(), int(at.time_s // EPOCH_S)
-        return f"epoch {epoch + 1}: {stages[epoch]}" if 0 <= epoch < len(stages) else ""
+        return epoch_text(self.study, at.time_s)
 
     def go_to_point(self, at: Point) -> None:
         self.view.pick_nothing()

@@ -1,15 +1,18 @@
 """The whole night at a glance, with the page marked on it."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import Qt
 
 from core.analysis.views.beats import tachogram
 from core.analysis.views.oximetry import spo2_view
 from core.analysis.views.scoring import stage_spans
+from core.arrays import Spans
 from widgets import theme
 from widgets.plot.canvas import Canvas
 from widgets.plot.gestures import Drag, Point
 from widgets.plot.pane import Offer, Pane
-from widgets.plot.stages import draw_stages, set_stage_scale
+from widgets.plot.stages import draw_stages, epoch_text, set_stage_scale
 from widgets.session import Session
 from widgets.view import View
 
@@ -19,9 +22,11 @@ class Overview(Pane):
 
     role = "overview"
 
+    _stages: Mapping[str, Spans] = {}
+
     def __init__(self, session: Session, offer: Offer) -> None:
         super().__init__(session, offer)
-        self.setFixedHeight(5 * self.fontMetrics().height() + 8)
+        self.setFixedHeight(5 * self.fontMetrics().height() + 12)
 
     def title(self) -> str:
         return ""
@@ -46,7 +51,7 @@ class Overview(Pane):
         elif self._spo2:
             canvas.set_scale(70, 106, [(80, "80"), (90, "90"), (100, "SpO₂ %")])
         else:
-            set_stage_scale(canvas, self._stages, 10, self.fontMetrics().height())
+            set_stage_scale(canvas, self._stages, 11, self.fontMetrics().height() + 3)
 
     def draw(self, canvas: Canvas) -> None:
         draw_stages(canvas, self._stages)
@@ -54,6 +59,9 @@ class Overview(Pane):
             canvas.series(self._intervals.corrected, theme.HEART(0.6))
         if self._spo2:
             canvas.series(self._spo2.series, theme.OXYGEN())
+
+    def describe(self, at: Point) -> str:
+        return epoch_text(self.study, at.time_s) if self._stages else ""
 
     def drag(self, at: Point) -> Drag | None:
         return None if at.shift else _MovingPage(self.view)

@@ -40,7 +40,7 @@ class Spo2Pane(Pane):
         self.shown = self.results.get(spo2_view)
         lowest = np.fmin(_visible_range(self.shown, canvas)[0], 91)
         low = 5 * math.floor((lowest - 2) / 5)
-        canvas.set_scale(low, 100 + (100 - low) / 5)  # room for the title
+        canvas.set_scale(*canvas.under_title(low, 100))
         canvas.ticks = [tick for tick in canvas.ticks if tick[0] <= 100 and not tick[0] % 1]
 
     def draw(self, canvas: Canvas) -> None:
@@ -95,7 +95,7 @@ class PulsePane(Pane):
         self.shown = self.results.get(pulse_view)
         low, high = np.nan_to_num(_visible_range(self.shown, canvas), nan=65)
         low, high = 10 * math.floor(low / 10 - 0.2), 10 * math.ceil(high / 10)
-        canvas.set_scale(low, high + max(high - low, 20) / 4)
+        canvas.set_scale(*canvas.under_title(low, max(high, low + 20)))
 
     def draw(self, canvas: Canvas) -> None:
         if not self.shown:

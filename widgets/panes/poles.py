@@ -108,6 +108,7 @@ class PoleFrequencyPane(PolePane):
     def scale(self, canvas: Canvas) -> None:
         bands = BANDS.of(self.study)
         low, high = bands.lf_to_hz - 0.01, bands.hf_to_hz + 0.04
+        low, high = canvas.under_title(low, high, spare=0.1)
         canvas.set_scale(low, high)
         canvas.second_scale(60 * low, 60 * high, theme.MUTED())
 
@@ -129,6 +130,7 @@ class BandPowerPane(Pane):
         half = 2.25 / self.gain
         low, high = 2.5 - half, 2.5 + half
         decades = range(math.ceil(max(low, -3)), math.floor(min(high, 5)) + 1)
+        low, high = canvas.under_title(low, high, spare=0.1)
         canvas.set_scale(low, high, [(power, f"{10.0**power:g}") for power in decades])
         canvas.right_ticks = [
             (float(canvas.y(power)), f"{10.0 ** (power - self._RATIO_OFFSET):g}", theme.MUTED())

@@ -100,7 +100,7 @@ class RespirogramPane(Pane):
         edges_s = np.array([canvas.start_s, canvas.end_s])
         reach = np.abs(self._found.alone.extremes(edges_s)).max() if self._found else np.nan
         limit = 2 ** np.ceil(np.log2(1.2 * reach)) if reach > 0 else 1.0  # steady while scrolling
-        canvas.set_scale(-limit, limit)
+        canvas.set_scale(*canvas.under_title(-limit, limit, spare=0.1))
 
     def draw(self, canvas: Canvas) -> None:
         if self._found:

@@ -80,7 +80,10 @@ class SoundPane(Pane):
             low, high = 0, top_hz(self.channel.rate_hz)
         height = canvas.height - STRIP_PX
         under_strip = (high - low) * STRIP_PX / height
-        canvas.set_scale(low - under_strip, high, round_ticks(low, high, height))
+        limits = low - under_strip, high
+        if sound_mode() != "spectrogram":
+            limits = canvas.under_title(*limits, spare=0.1)
+        canvas.set_scale(*limits, round_ticks(low, high, height))
 
     def draw(self, canvas: Canvas) -> None:
         channel, clock = self.channel, self.study.clock(self.offer.recording_id)

@@ -51,7 +51,8 @@ class TachogramPane(Pane):
                 low, high = lows[0], highs[0]
         # Round limits, so that the scale does not twitch as the page moves.
         margin = max((LEAST_RANGE_MS - (high - low)) / 2, (high - low) / 8)
-        canvas.set_scale(max((low - margin) // 50 * 50, 0), (high + 1.5 * margin) // 50 * 50 + 50)
+        low, high = max((low - margin) // 50 * 50, 0), (high + margin) // 50 * 50 + 50
+        canvas.set_scale(*canvas.under_title(low, high, spare=0.1))
 
     def draw(self, canvas: Canvas) -> None:
         for id in self.recording_ids[1:]:

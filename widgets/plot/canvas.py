@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,15 @@ from core.dsp.pyramid import Series
 from widgets import theme
 
 Corner = Literal["left", "right", "centre"]
+
+
+class Caption(NamedTuple):
+    """Names a stretch, in the first of its wordings that fits between two pixels."""
+
+    left: float
+    right: float
+    wordings: Sequence[str]
+    colour: QColor
 
 
 class Axes:
@@ -58,6 +67,8 @@ class Canvas(Axes):
         self.ticks: list[tuple[float, str]] = []
         self.right_ticks: list[tuple[float, str, QColor]] = []  # by pixel, for a second scale
         self.legend: list[tuple[str, QColor]] = []
+        self.captions: list[Caption] = []
+        self.prompt = ""  # what a key would do, at the right of the title row
 
     def set_scale(
         self, low: float, high: float, ticks: Sequence[tuple[float, str]] | None = None
@@ -71,6 +82,11 @@ class Canvas(Axes):
             half /= self.gain
             ticks = round_ticks(middle - half, middle + half, self.height)
         self.low, self.high, self.ticks = middle - half, middle + half, list(ticks)
+
+    def under_title(self, low: float, high: float, spare: float = 0) -> tuple[float, float]:
+        """Limits that keep a range below the title row, but for a share that is `spare` anyway."""
+        covered = min((self.painter.fontMetrics().height() + 2) / self.height, 0.4)
+        return low, max(high, low + (high - low) * (1 - spare) / (1 - covered))
 
     def second_scale(self, low: float, high: float, colour: QColor) -> "Canvas":
         """A canvas over the same area with its own scale, whose ticks stand on the right."""

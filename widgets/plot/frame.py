@@ -1,10 +1,11 @@
 """What all panes draw alike: grid, scale, title, cursor and selection."""
 
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFont
+from PySide6.QtGui import QColor, QFont, QRegion
 from PySide6.QtWidgets import QWidget
 
 from core.study import EPOCH_S
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 # The same in every pane, so that their plot areas line up to the pixel.
 LEFT_PX = 56
 RIGHT_PX = 34
+LEAST_TEXT_PX = 40
 
 
 def plot_area(widget: QWidget) -> QRectF:
@@ -50,7 +52,8 @@ def time_labels(pane: "Pane", canvas: Canvas) -> list[tuple[float, str]]:
     return [(x, text) for x, text in placed if x < canvas.right - 56]
 
 
-def draw_labels(pane: "Pane", canvas: Canvas) -> None:
+def draw_labels(pane: "Pane", canvas: Canvas) -> QRectF:
+    """Returns the room that the title and the legend take."""
     painter = canvas.painter
     line = painter.fontMetrics().height()
     for x, text in time_labels(pane, canvas):
@@ -66,24 +69,57 @@ def draw_labels(pane: "Pane", canvas: Canvas) -> None:
         canvas, canvas.right_ticks, canvas.right + 4, RIGHT_PX - 4, Qt.AlignmentFlag.AlignLeft
     )
 
-    x = canvas.left + 2
-    gain = [(f"×{pane.gain:.3g}", theme.MUTED())] if pane.gain != 1 else []
-    for text, colour in [(pane.title(), theme.TEXT()), *canvas.legend, *gain]:
-        if text:
-            x += canvas.text(x, canvas.top + 1, text, colour) + 4
-    if status := pane.results.status:
-        canvas.text(canvas.right - 2, canvas.top + 1, status, theme.WARNING(), "right")
+    title_end, free_to = _draw_title_row(pane, canvas)
+    _draw_captions(canvas, title_end, free_to)
+    return QRectF(canvas.left + 2, canvas.top + 1, max(title_end - canvas.left - 6, 0), line)
 
 
-def draw_cursor(pane: "Pane", canvas: Canvas) -> None:
-    view = pane.view
+def draw_cursor(pane: "Pane", canvas: Canvas, title: QRectF) -> None:
+    """Its lines pass behind the title."""
+    view, painter = pane.view, canvas.painter
+    painter.setClipRegion(QRegion(canvas.rect.toRect()).subtracted(QRegion(title.toRect())))
     if has_own_axis(pane, canvas):
         _outline(canvas, view.start_s, view.end_s, theme.TEXT(0.07), theme.MUTED(0.7))
     if view.selection:
         _outline(canvas, *view.selection, theme.ACCENT(0.15), theme.ACCENT())
     x, colour = int(canvas.x(view.cursor_s)), theme.RED()
-    canvas.painter.fillRect(QRectF(x, canvas.top, 1, canvas.height), colour)
-    canvas.painter.fillRect(QRectF(x - 2, canvas.top, 5, 5), colour)
+    painter.fillRect(QRectF(x, canvas.top, 1, canvas.height), colour)
+    painter.setClipRect(canvas.rect)
+    over_title = title.left() - 2 <= x <= title.right() + 2
+    painter.fillRect(QRectF(x - 2, canvas.top, 5, 2 if over_title else 5), colour)
+
+
+def _draw_title_row(pane: "Pane", canvas: Canvas) -> tuple[float, float]:
+    """Returns the pixels between which the row is still free."""
+    metrics, y = canvas.painter.fontMetrics(), canvas.top + 1
+    left, right = canvas.left + 2, canvas.right - 2
+    if status := pane.results.status:
+        right -= canvas.text(right, y, status, theme.WARNING(), "right") + 4
+    if canvas.prompt:
+        room = int(right - left) - metrics.horizontalAdvance(pane.title()) - 20
+        text = metrics.elidedText(canvas.prompt, Qt.TextElideMode.ElideLeft, room)
+        width = canvas.text(right, y, text, theme.TEXT(), "right")
+        canvas.boxes([right - width], y, width, metrics.height(), theme.SUSPECT(0.22))
+        right -= width + 4
+    gain = [(f"×{pane.gain:.3g}", theme.MUTED())] if pane.gain != 1 else []
+    for text, colour in [(pane.title(), theme.TEXT()), *gain, *canvas.legend]:
+        if text and right - left > LEAST_TEXT_PX:
+            text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(right - left) - 6)
+            left += canvas.text(left, y, text, colour) + 4
+    return left, right
+
+
+def _draw_captions(canvas: Canvas, free_from: float, free_to: float) -> None:
+    """In the title row where that is free, or else in the next. None covers another."""
+    metrics = canvas.painter.fontMetrics()
+    rows = [[free_from, free_to], [canvas.left, canvas.right]]
+    for caption in sorted(canvas.captions, key=lambda caption: caption.left):
+        for text, (place, row) in product(caption.wordings, enumerate(rows)):
+            x = max(caption.left + 2, row[0])
+            if x + metrics.horizontalAdvance(text) + 6 <= min(caption.right, row[1]):
+                y = canvas.top + 1 + place * metrics.height()
+                row[0] = x + canvas.text(x, y, text, caption.colour)
+                break
 
 
 def _outline(canvas: Canvas, start_s: float, end_s: float, fill: QColor, edge: QColor) -> None:

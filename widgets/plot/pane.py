@@ -62,7 +62,9 @@ class Pane(QWidget, Layer):
         self.least_span_s: float = preferences.get(f"trend/{self.role}", self.trend_s or 0)
         self.axes = Axes(QRectF(), 0, 1)  # as last drawn
         self.axis_below = False  # while it is saved as a picture, which gets a time axis
+        self.above: Pane | None = None  # its neighbour in the stack
         self._picture: QPixmap | None = None
+        self._title_box = QRectF()
         load_modules("widgets.overlays")
         kinds = sorted(
             (kind for kind in Overlay.ALL if self.role in kind.on), key=lambda k: k.order
@@ -117,8 +119,8 @@ class Pane(QWidget, Layer):
         return (start_s, start_s + span_s) if own else (view.start_s, view.end_s)
 
     def labels_times(self, canvas: Canvas) -> bool:
-        """Whether a span longer than the page gets its own clock times."""
-        return True
+        """Whether a span longer than the page gets its own clock times, or shares those above."""
+        return self.above is None or self.above.time_range() != (canvas.start_s, canvas.end_s)
 
     def redraw(self) -> None:
         self._picture = None
@@ -134,7 +136,7 @@ class Pane(QWidget, Layer):
     def set_least_span(self, span_s: float) -> None:
         self.least_span_s = span_s
         preferences.put(f"trend/{self.role}", span_s)
-        self.redraw()
+        self.view.options_changed.emit()  # the pane below may have shared its times
 
     def go_to_point(self, at: Point) -> None:
         """What a click does when no layer takes it."""
@@ -164,7 +166,7 @@ class Pane(QWidget, Layer):
                 canvas.notice(f"{error.path.name} cannot be read")
                 self.session.unreadable.emit(error)
         painter.setClipping(False)
-        frame.draw_labels(self, canvas)
+        self._title_box = frame.draw_labels(self, canvas)
         return canvas
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -182,5 +184,8 @@ class Pane(QWidget, Layer):
             with suppress(InputError):  # the picture says so
                 for layer in self.layers:
                     layer.draw_live(canvas)
-            frame.draw_cursor(self, canvas)
+            frame.draw_cursor(self, canvas, self._title_box)
             self.mouse.draw(canvas)
+            if self.hasFocus():
+                painter.setClipping(False)
+                painter.fillRect(0, 0, 2, self.height(), theme.ACCENT())

@@ -20,6 +20,7 @@ from widgets.plot.gestures import Point
 from widgets.plot.pane import Offer, Pane
 from widgets.results import Results
 from widgets.session import Session
+from widgets.text import unit_text
 
 RAW_SAMPLES = 200_000  # a page of up to so many is drawn before the pyramid is ready
 NO_FILTER = DisplayFilter()
@@ -66,7 +67,7 @@ class Shown:
     def empty(self) -> bool:
         return not np.isfinite(self.low).any()
 
-    def limits(self) -> tuple[float, float]:
+    def limits(self, canvas: Canvas) -> tuple[float, float]:
         """A scale of the night's usual height, around the middle of what is shown."""
         if self.empty:
             return -1.0, 1.0
@@ -83,7 +84,7 @@ class Shown:
         middles = (lows + highs)[np.isfinite(lows)] / 2
         middle = float(np.sort(middles)[len(middles) // 2])
         swing = (self.trace.swing if self.trace else 0) or float(np.nanmax(highs - lows))
-        return middle - 0.8 * swing, middle + 0.8 * swing
+        return canvas.under_title(middle - 0.8 * swing, middle + 0.8 * swing, spare=0.12)
 
     def values_at(self, time_s: Floats) -> Floats:
         """The samples nearest to some study times on one page."""
@@ -137,7 +138,7 @@ class SignalPane(Pane):
         return [self.offer.recording_id, *(channel.recording for channel in self.other_devices())]
 
     def title(self) -> str:
-        return f"{self.offer.title} ({self.channel.unit or 'no unit'})"
+        return f"{self.offer.title} ({unit_text(self.channel.unit)})"
 
     def set_filter(self, filter: DisplayFilter) -> None:
         self.filter = filter
@@ -146,7 +147,7 @@ class SignalPane(Pane):
 
     def scale(self, canvas: Canvas) -> None:
         self.shown = Shown(self.session, self.results, canvas, self.channel, self.filter)
-        canvas.set_scale(*self.shown.limits())
+        canvas.set_scale(*self.shown.limits(canvas))
 
     def draw(self, canvas: Canvas) -> None:
         gaps = self.study.recording(self.offer.recording_id).gaps
@@ -155,13 +156,11 @@ class SignalPane(Pane):
         for channel in self.other_devices():
             other = Shown(self.session, self.results, canvas, channel, self.filter)
             if not other.empty:
-                own_scale = canvas.second_scale(*other.limits(), theme.SECOND_DEVICE())
+                own_scale = canvas.second_scale(*other.limits(canvas), theme.SECOND_DEVICE())
                 other.draw(own_scale, theme.SECOND_DEVICE(0.75))
                 self.overlaid[channel.recording] = other, own_scale
                 name = self.study.recording(channel.recording).name
-                canvas.legend.append(
-                    (f"{name} ({channel.unit or 'no unit'})", theme.SECOND_DEVICE())
-                )
+                canvas.legend.append((f"{name} ({unit_text(channel.unit)})", theme.SECOND_DEVICE()))
         if self.shown:
             self.shown.draw(canvas, self.colour())
             if self.shown.empty and not self.results.pending and not self.overlaid:

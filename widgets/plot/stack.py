@@ -1,6 +1,7 @@
 """The panes of a study, one above the other: which are shown, in what order, how tall."""
 
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QActionGroup
@@ -130,8 +131,13 @@ class PaneStack(QWidget):
                 pane.setParent(self)
                 pane.deleteLater()
         self.panes = {key: self.panes.get(key) or self._build(key) for key in wanted}
-        for index, pane in enumerate(self.panes.values()):
+        shown = list(self.panes.values())
+        for index, pane in enumerate(shown):
             self._splitter.insertWidget(index, pane)
+            pane.above = shown[index - 1] if index else None
+            pane.redraw()
+        for upper, lower in pairwise([self.overview, *shown]):
+            QWidget.setTabOrder(upper, lower)
         self._share_height()
 
     def _build(self, key: str) -> Pane:

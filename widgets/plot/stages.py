@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from core.arrays import Spans
+from core.study import EPOCH_S, Study
 from widgets import theme
 from widgets.plot.canvas import Canvas
 
@@ -21,6 +22,11 @@ def set_stage_scale(
     canvas.set_scale(
         -0.5 - below_px / row_px, 4.5 + above_px / row_px, [(LEVELS[n], n) for n in names]
     )
+
+
+def epoch_text(study: Study, time_s: float) -> str:
+    stages, epoch = study.stages(), int(time_s // EPOCH_S)
+    return f"epoch {epoch + 1}: {stages[epoch]}" if 0 <= epoch < len(stages) else ""
 
 
 def draw_stages(
