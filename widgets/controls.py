@@ -2,16 +2,24 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QPushButton, QToolButton, QWidget
 
 from widgets import theme
-from widgets.text import tooltip
+from widgets.text import PLAIN_BUTTONS, tooltip
 
 
 def button(text: str, pressed: Callable[[], object]) -> QPushButton:
     control = QPushButton(text, autoDefault=False)
     control.clicked.connect(lambda: pressed())
     return control
+
+
+def button_box(buttons: QDialogButtonBox.StandardButton) -> QDialogButtonBox:
+    """Without Qt's own icons, which match no others."""
+    box = QDialogButtonBox()
+    box.setStyleSheet(PLAIN_BUTTONS)
+    box.setStandardButtons(buttons)
+    return box
 
 
 def icon_button(icon: str, name: str, pressed: Callable[[], object]) -> QToolButton:

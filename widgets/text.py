@@ -7,6 +7,8 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
 
+PLAIN_BUTTONS = "QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0 }"
+
 
 def label(text: str = "", wrap: bool = True) -> QLabel:
     widget = QLabel()
@@ -46,6 +48,7 @@ def message_box(
     box = QMessageBox(icon, title, "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
+    box.setStyleSheet(PLAIN_BUTTONS)
     return box
 
 

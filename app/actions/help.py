@@ -23,7 +23,8 @@ PhysioNet, whose makers the manual credits."""
 
 @action("Help", "Keys…", 10, keys=["F1"], study=False)
 def list_keys(window: Window) -> None:
-    declared = sorted(ACTIONS.items(), key=lambda item: (item[1].menu, item[1].order))
+    menus = [menu.text().replace("&", "") for menu in window.menuBar().actions()]
+    declared = sorted(ACTIONS.items(), key=lambda item: (menus.index(item[1].menu), item[1].order))
     commands = [Command(name, a.menu, a.text.rstrip("…"), a.keys) for name, a in declared]
     dialog = KeysDialog(window, commands, preferences.get("keys", {}))
 

@@ -1,5 +1,6 @@
 """The summary's keys and values as people read them."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -22,13 +23,13 @@ _UNITS = {
     "h": "h",
 }
 _CAPITALS = (
-    "ahi dfa ecg hf hr hrv lf n1 n2 n3 nn nrem odi3 odi4 ppg psqi rem rmssd rr sd sd1 sd2 "
-    "sdann sdnn sdsd t90 tinn tvar vlf"
+    "ahi dfa ecg hf hr hrv lf n1 n2 n3 nn nrem ppg psqi rem rmssd rr sd sd1 sd2 "
+    "sdann sdnn sdsd tinn ulf vlf"
 )
 _SPELLINGS = {word: word.upper() for word in _CAPITALS.split()} | {
     "spo2": "SpO₂",
-    "tot": "recorded",
-    "hrs": "hours",
+    "a1": "α1",
+    "a2": "α2",
     "p25": "25th percentile",
     "p75": "75th percentile",
     "1min": "over 1 min,",
@@ -38,6 +39,34 @@ _SPELLINGS = {word: word.upper() for word in _CAPITALS.split()} | {
     "pnn20": "pNN20",
     "waso": "wake after sleep onset",
 }
+# Keys that do not explain themselves, or do not end in their unit.
+_NAMED = {
+    "ahi": ("AHI", "/h"),
+    "ahi_accepted": ("AHI of accepted events", "/h"),
+    "ahi_is_estimate": ("AHI is an estimate", ""),
+    "ahi_proposed": ("AHI of proposed events", "/h"),
+    "apnea_index": ("Apnea index", "/h"),
+    "breaths_per_min": ("Breathing rate", "/min"),
+    "hours": ("Time counted", "h"),
+    "hours_of": ("Time counted is", ""),
+    "hypopnea_index": ("Hypopnea index", "/h"),
+    "lights_off_s": ("Lights off, from the start", "s"),
+    "lights_on_s": ("Lights on, from the start", "s"),
+    "number_turns": ("Turns", ""),
+    "odi3": ("ODI 3%", "/h"),
+    "odi4": ("ODI 4%", "/h"),
+    "reasons": ("Why some are missing", ""),
+    "spo2_hours": ("SpO₂ time counted", "h"),
+    "spo2_hours_of": ("SpO₂ time counted is", ""),
+    "suspects_left": ("Single suspect beats left", ""),
+    "t90_min": ("Time under 90% (T90)", "min"),
+    "t90_pct": ("Share under 90% (T90)", "%"),
+    "tot_hrs": ("Recorded", "h"),
+    "tvar": ("Time-varying model", ""),
+    "white_pct": ("Residuals are white", "%"),
+}
+_REMARKS = ("caution", "notes", "reason")  # shown only if there is one
+_ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)")
 
 
 class Figure(NamedTuple):
@@ -48,6 +77,8 @@ class Figure(NamedTuple):
 
 def name_and_unit(key: str) -> tuple[str, str]:
     """`total_sleep_min` is "Total sleep" in "min"."""
+    if key in _NAMED:
+        return _NAMED[key]
     suffix = next((s for s in _UNITS if key.endswith(f"_{s}")), "")
     words = key.removesuffix(f"_{suffix}") if suffix else key
     name = " ".join(_SPELLINGS.get(word, word) for word in words.split("_"))
@@ -63,20 +94,31 @@ def value_text(value: Any, unit: str = "") -> str:
         return "yes" if value else "no"
     if isinstance(value, list):
         return ", ".join(value_text(item, unit) for item in value)
-    if isinstance(value, float):
-        value = f"{value:,.1f}" if abs(value) >= 10 or not value else f"{value:.3g}"
-    elif isinstance(value, int):
-        value = f"{value:,}"
-    return f"{value} {unit}".strip()
+    if isinstance(value, str):
+        return _ISO_TIME.sub(r"\1 \2", value) if _ISO_TIME.match(value) else value
+    text = _rounded(value) if isinstance(value, float) else f"{value:,}"
+    return text + unit if unit == "°" else f"{text} {unit}".strip()
+
+
+def _rounded(value: float) -> str:
+    """A share or a correlation that falls short of perfect is not rounded up to it."""
+    if 99.95 <= value < 100 or 0.9995 <= value < 1:
+        return f"{value:.8f}"[:6].rstrip("0")
+    return f"{value:,.1f}" if abs(value) >= 10 or not value else f"{value:.3g}"
 
 
 def figures(entries: Mapping[str, Any], unit: str = "") -> tuple[Figure, ...]:
     """A section of the summary as a tree. Entries without a unit take their heading's."""
     rows = []
     for key, value in entries.items():
+        if key in _REMARKS and not value:
+            continue
         name, own_unit = name_and_unit(key)
         if isinstance(value, list) and any(isinstance(item, Mapping) for item in value):
-            value = {str(number): item for number, item in enumerate(value, 1)}
+            value = {
+                item.get("type", str(number)): {k: v for k, v in item.items() if k != "type"}
+                for number, item in enumerate(value, 1)
+            }
         if isinstance(value, Mapping):
             heading = f"{name} ({own_unit})" if own_unit else name
             rows += [Figure(heading, "", figures(value, own_unit))] if value else []

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayou
 
 from core.errors import UserError
 from widgets import theme
+from widgets.controls import button_box
 from widgets.text import label
 
 Field = TypeVar("Field", bound=QWidget)
@@ -30,7 +31,7 @@ class FormDialog(QDialog):
         self.problem.setStyleSheet(f"color: {theme.WARNING().name()}")
         self.problem.hide()
         standard = QDialogButtonBox.StandardButton
-        self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+        self.buttons = button_box(standard.Ok | standard.Cancel)
         self.buttons.button(standard.Ok).setText(verb)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)

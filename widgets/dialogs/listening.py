@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 )
 
 from core.sound.listening import FILTERS_HZ, SPEEDS
-from widgets.controls import button, enable
+from widgets.controls import button, button_box, enable
 from widgets.sound.device_box import DeviceBox
 from widgets.sound.playback import Playback
 from widgets.text import label
@@ -42,7 +42,7 @@ class ListeningDialog(QDialog):
         self.speed.addItems([f"×{speed:g}" for speed in SPEEDS])
         self.speed.setToolTip("The pitch stays the same.")
         self.obstacle = label()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons = button_box(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         self.play = buttons.addButton("", QDialogButtonBox.ButtonRole.ActionRole)
         self.play.clicked.connect(playback.toggle)

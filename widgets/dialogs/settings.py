@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -43,8 +43,8 @@ class SettingsDialog(FormDialog):
     def __init__(self, parent: QWidget, study: Study, shown: Sequence[Section[Any]]) -> None:
         super().__init__(
             parent,
-            "Analysis settings",
-            "They are stored in the study. Results follow them, and your own edits stay.",
+            shown[0].title if len(shown) == 1 else "Analysis settings",
+            "Settings are stored in the study. Results follow them, and your own edits stay.",
         )
         self.resize(760, 560)
         self._study, self._sections = study, shown
@@ -62,6 +62,7 @@ class SettingsDialog(FormDialog):
         row.addWidget(titles)
         row.addWidget(self._pages, 1)
         self.column.insertLayout(1, row, 100)
+        titles.setHidden(len(shown) == 1)
         standard = QDialogButtonBox.StandardButton
         self.buttons.addButton(standard.Apply).clicked.connect(self._apply)
         self.buttons.addButton(standard.RestoreDefaults).clicked.connect(self._restore_page)
@@ -101,8 +102,10 @@ class SettingsDialog(FormDialog):
             if setting.help:
                 hint = label(setting.help)
                 hint.setStyleSheet(f"color: {theme.MUTED().name()}; margin-bottom: 6px")
-                form.addRow(hint)
+                editor.setAccessibleDescription(setting.help)
+                form.addRow("", hint)
         scroll = QScrollArea(widgetResizable=True)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setWidget(page)
         return scroll
 

@@ -24,6 +24,7 @@ from widgets.hrv.choices import Choice, RecordingChoice
 from widgets.poles.by_stage import BoxChart
 from widgets.poles.circle import UnitCircle
 from widgets.poles.common import (
+    SERIES_COLOURS,
     ask_for_model_settings,
     modelled_series,
     series_title,
@@ -108,6 +109,7 @@ class PolesDock(Dock):
             trails = self.results.latest(pole_trails, recording_id, series, *self._trail_span())
             self.circle.show_trails(trails)
             self.spectrum.plot.setLabel("left", "ms²/Hz" if series == "rr" else "Signal unit²/Hz")
+            self.spectrum.curve.setPen(SERIES_COLOURS[series]())
             self._show_cursor()
         elif tab == _BY_STAGE:
             boxes = self.results.get(feature_by_stage, recording_id, self.feature.chosen)

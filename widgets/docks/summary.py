@@ -23,6 +23,7 @@ from widgets.targets import needs_sight
 from widgets.text import label, tooltip
 
 TYPING_PAUSE_MS = 700
+VALUE_PX = 100
 
 
 class SummaryDock(Dock):
@@ -39,7 +40,7 @@ class SummaryDock(Dock):
         self.tree.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.tree.header().setStretchLastSection(False)
         self.tree.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Interactive)
-        self.tree.setColumnWidth(1, 110)
+        self.tree.setColumnWidth(1, VALUE_PX)
         self.tree.itemExpanded.connect(self.refresh_soon)
         self._headings = {
             name: QTreeWidgetItem(self.tree, [name_and_unit(name)[0]]) for name in section_names()
@@ -58,6 +59,7 @@ class SummaryDock(Dock):
         self.warnings.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.notes = QPlainTextEdit(placeholderText="Notes on this night", tabChangesFocus=True)
         self.notes.setAccessibleName("Notes")
+        self.notes.setMaximumHeight(6 * self.fontMetrics().height())
         self.setFocusProxy(self.notes)
         self._typing = QTimer(self, singleShot=True, interval=TYPING_PAUSE_MS)
         self._typing.timeout.connect(self._commit_notes)
@@ -65,7 +67,7 @@ class SummaryDock(Dock):
         session.settling.connect(self._settle)
 
         column = QVBoxLayout(self)
-        column.addWidget(self.tree, 5)
+        column.addWidget(self.tree, 4)
         column.addWidget(self._warnings_title)
         column.addWidget(self.warnings, 1)
         column.addWidget(self.notes, 1)
@@ -108,7 +110,10 @@ def _fill(parent: QTreeWidgetItem, rows: Sequence[Figure]) -> None:
     for place, row in enumerate(rows):
         item = parent.child(place) if place < parent.childCount() else QTreeWidgetItem(parent)
         assert item is not None
-        for column, text in enumerate((row.name, row.text)):
+        wordy = parent.treeWidget().fontMetrics().horizontalAdvance(row.text) > VALUE_PX - 8
+        item.setFirstColumnSpanned(wordy or not row.text)
+        texts = (f"{row.name}: {row.text}", "") if wordy else (row.name, row.text)
+        for column, text in enumerate(texts):
             item.setText(column, text)
             item.setToolTip(column, tooltip(text))
         _fill(item, row.parts)

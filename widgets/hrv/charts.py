@@ -27,7 +27,7 @@ class ChartBox(QWidget):
 
     def add_raw_and_corrected(self) -> tuple[pg.PlotCurveItem, pg.PlotCurveItem]:
         raw = pg.PlotCurveItem(pen=pg.mkPen(theme.SUSPECT()), connect="finite")
-        corrected = pg.PlotCurveItem(pen=pg.mkPen(theme.TRACE()), connect="finite")
+        corrected = pg.PlotCurveItem(pen=pg.mkPen(theme.HEART()), connect="finite")
         self.plot.addItem(raw)
         self.plot.addItem(corrected)
         return raw, corrected
@@ -57,29 +57,30 @@ class SpectrumChart(ChartBox):
         self._frame: tuple[object, ...] = ()
 
     def show_density(
-        self, frequency_hz: Floats, density: Floats, bands: Bands, highest: float
+        self, frequency_hz: Floats, density: Floats, bands: Bands, highest: float, deeper: int = 0
     ) -> None:
-        """`highest` is the density that the scale must reach."""
+        """The scale reaches the density `highest`, and `deeper` decades further down than usual."""
         top = float(np.ceil(np.log10(max(highest, 1e-30)) * 2) / 2) + 0.4
         self.curve.setData(frequency_hz, _logarithm(density))
-        if self._frame == (top, bands):
+        if self._frame == (top, bands, deeper):
             return
-        self._frame = top, bands
+        self._frame, decades = (top, bands, deeper), self._DECADES + deeper
         edges_hz = bands.edges_hz
         for (region, text), low, high in zip(self._bands, edges_hz, edges_hz[1:], strict=False):
             region.setRegion((low, high))
             text.setPos((low + high) / 2, top)
-        powers = range(int(top) - self._DECADES - 1, int(top) + 1)
+        powers = range(int(top) - decades - 1, int(top) + 1)
         self.plot.getAxis("left").setTicks([[(power, _power_text(power)) for power in powers]])
         self.plot.setRange(
-            xRange=(0, frequency_hz[-1]), yRange=(top - self._DECADES - 0.5, top), padding=0
+            xRange=(0, frequency_hz[-1]), yRange=(top - decades - 0.5, top), padding=0
         )
 
     def show_hrv(self, raw: Hrv, corrected: Hrv, bands: Bands) -> None:
-        both = np.r_[raw.spectrum.density[1:], corrected.spectrum.density[1:]]
-        highest = np.max(both, initial=100, where=np.isfinite(both))
         spectrum = corrected.spectrum
-        self.show_density(spectrum.frequency_hz, spectrum.density, bands, highest)
+        own, raws = (np.fmax.reduce(s.density[1:], initial=100) for s in (spectrum, raw.spectrum))
+        highest = max(own, raws)
+        deeper = round(np.log10(highest / own))  # artefacts must not push it off the scale
+        self.show_density(spectrum.frequency_hz, spectrum.density, bands, highest, deeper)
         self.raw.setData(raw.spectrum.frequency_hz, _logarithm(raw.spectrum.density))
 
 

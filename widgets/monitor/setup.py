@@ -70,6 +70,8 @@ class MonitorSetup(QWidget):
         self.url.setPlaceholderText("https://…")
         self.token = _line("Access token", plan.carer.token if plan.carer else "")
         self.token.setEchoMode(QLineEdit.EchoMode.Password)
+        for line in (self.url, self.token):
+            line.setToolTip("Used while “Tell a carer in another room” is ticked.")
         carer = QFormLayout(self.posting)
         carer.addRow("Post to", self.url)
         carer.addRow("Access token", self.token)

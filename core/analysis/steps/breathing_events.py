@@ -187,7 +187,7 @@ def breathing_detection(study: Study) -> Iterator[Detection]:
 
     inputs = _inputs(study)
     if inputs["channels"] or inputs["beats"] or inputs["pauses"] or study.value(BASIS_KEY):
-        yield Detection(DETECTOR, "Finding breathing events", inputs, run)
+        yield Detection(DETECTOR, "Find breathing events", inputs, run)
 
 
 def _described(study: Study, chosen: Basis) -> dict[str, Any]:
