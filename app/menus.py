@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import groupby
 from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QSize, Qt
@@ -108,17 +109,21 @@ class Menus:
     def fill_context_menu(self, menu: QMenu, pane: Pane) -> None:
         """The commands that suit the pane and can run now."""
         self.refresh()
-        for name, declared in sorted(
-            ACTIONS.items(), key=lambda item: (item[1].menu, item[1].order)
-        ):
-            if pane.role in declared.on and self.actions[name].isEnabled():
-                menu.addAction(self.actions[name])
+        offered: list[tuple[Action | Submenu, QAction]] = [
+            (declared, self.actions[name])
+            for name, declared in ACTIONS.items()
+            if pane.role in declared.on and self.actions[name].isEnabled()
+        ]
         for submenu in SUBMENUS:
             if pane.role in submenu.on:
                 inner = QMenu(submenu.text, menu)
                 submenu.fill(self._window, inner)
                 if any(action.isEnabled() for action in inner.actions()):
-                    menu.addMenu(inner)
+                    offered.append((submenu, inner.menuAction()))
+        offered.sort(key=lambda entry: (entry[0].menu == "Edit", entry[0].menu, entry[0].order))
+        for _, group in groupby(offered, key=lambda entry: entry[0].menu):
+            menu.addSeparator()
+            menu.addActions([action for _, action in group])
 
     def _why_not(self, declared: Action) -> str:
         if not self._window.has_study:

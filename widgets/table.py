@@ -111,9 +111,15 @@ class Table(QTableView):
         was_empty, scrolled = not self._model.rowCount(), self.verticalScrollBar().value()
         self._model.show(columns)
         if was_empty:
-            for column in range(len(columns) - 1):
-                self.resizeColumnToContents(column)
+            self.fit_columns()
         self.verticalScrollBar().setValue(scrolled)
+
+    def fit_columns(self) -> None:
+        """The last one takes the room that is left."""
+        for place, column in enumerate(self._model.columns[:-1]):
+            title_px = self.fontMetrics().horizontalAdvance(column.title)
+            title_px += 20 if self.isSortingEnabled() else 14  # with the arrow
+            self.setColumnWidth(place, max(self.sizeHintForColumn(place) + 4, title_px))
 
     def row_at(self, index: Index) -> int:
         return int(self._model.rows[index.row()])

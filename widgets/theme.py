@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtGui import QColor, QIcon, QPalette, qGray
 from PySide6.QtWidgets import QApplication
 
 _dark = False
@@ -74,6 +74,11 @@ def event_colour(type: str) -> Colour:
     return _EVENT_COLOURS.get(type, GREEN)
 
 
+def legible(colour: QColor) -> QColor:
+    """For text: orange and sky blue are fine as bars, but too pale for letters on white."""
+    return colour.darker(135) if not _dark and qGray(colour.rgb()) > 132 else colour
+
+
 def is_dark() -> bool:
     return _dark
 
@@ -120,3 +125,15 @@ def apply(dark: bool) -> None:
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("fusion")
     QApplication.setPalette(palette)
+    if dark:
+        _outline_in_the_dark(palette)
+
+
+def _outline_in_the_dark(palette: QPalette) -> None:
+    """Fusion draws outlines in a darker window colour, in which empty tick boxes vanish."""
+    outlined = QPalette(palette)
+    outlined.setColor(QPalette.ColorRole.Window, MUTED())
+    for kind in ("QCheckBox", "QRadioButton"):
+        QApplication.setPalette(outlined, kind)
+    outlined.setColor(QPalette.ColorRole.Base, GRID())
+    QApplication.setPalette(outlined, "QMenu")

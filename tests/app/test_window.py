@@ -6,17 +6,22 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
     QAbstractSlider,
     QAbstractSpinBox,
+    QApplication,
     QComboBox,
     QHeaderView,
+    QKeySequenceEdit,
     QLineEdit,
     QPlainTextEdit,
+    QPushButton,
     QScrollBar,
+    QTabBar,
     QWidget,
 )
 
@@ -26,6 +31,7 @@ from core.opening.night import read_night
 from tests.studies import channel, make_study
 from widgets.layouts import LAYOUTS
 from widgets.picture import charts_in, save_picture
+from widgets.plot.gestures import Point
 
 CONTROLS = (
     QAbstractButton,
@@ -33,6 +39,7 @@ CONTROLS = (
     QAbstractSlider,
     QAbstractSpinBox,
     QComboBox,
+    QKeySequenceEdit,
     QLineEdit,
     QPlainTextEdit,
 )
@@ -53,6 +60,15 @@ def controls_of(widget):
         and not isinstance(child, QScrollBar | QHeaderView)
         and not isinstance(child.parent(), CONTROLS)
     ]
+
+
+def assert_named_and_explained(widget, where):
+    for control in controls_of(widget):
+        text = control.text() if isinstance(control, QAbstractButton) else ""
+        assert control.accessibleName() or text, (where, control)
+        assert control.isEnabled() or control.toolTip(), (where, text or control.accessibleName())
+        if isinstance(control, QPushButton):
+            assert control.width() >= control.fontMetrics().horizontalAdvance(text), (where, text)
 
 
 def show_everything(user):
@@ -92,13 +108,33 @@ def test_every_control_has_a_name_and_says_why_it_is_disabled(user, whole_night,
     user.show(whole_night).window.use_theme(dark)
     for dock in show_everything(user):
         assert dock.minimumSizeHint().width() <= 380, dock.title
-        for control in controls_of(dock):
-            text = control.text() if isinstance(control, QAbstractButton) else ""
-            assert control.accessibleName() or text, (dock.title, control)
-            assert control.isEnabled() or control.toolTip(), (dock.title, text)
+        assert_named_and_explained(dock, dock.title)
     user.press("Shift+Z")
     panes = user.window.panes.panes.values()
     assert len({(pane.axes.left, pane.axes.right) for pane in panes if pane.axes.end_s > 1}) == 1
+
+
+def test_every_dialog_fits_names_its_controls_and_works_by_keyboard(user, whole_night, choose_file):
+    choose_file("")  # the system's own dialogs are cancelled
+    user.show(whole_night).run("select_page")
+    seen = set()
+    for name, declared in ACTIONS.items():
+        if not (declared.text.endswith("…") and user.window.menus.actions[name].isEnabled()):
+            continue
+        user.run(name)
+        for shown in QApplication.topLevelWidgets():
+            if shown.isVisible() and shown is not user.window:
+                seen.add(name)
+                least = shown.minimumSizeHint()
+                assert shown.windowTitle(), name
+                assert least.width() <= 1366, name
+                assert least.height() <= 700, name
+                assert_named_and_explained(shown, name)
+                for control in controls_of(shown):
+                    assert control.focusPolicy() & Qt.FocusPolicy.TabFocus, (name, control)
+                assert shown.close(), name
+        user.settle()
+    assert seen >= {"export", "analysis_settings", "align_recording", "report", "monitor"}
 
 
 @pytest.mark.parametrize(
@@ -122,6 +158,31 @@ def test_each_layout_fits_a_small_screen(user, whole_night):
         assert user.window.size().toTuple() == (1366, 768)
         lowest = list(user.window.panes.panes.values())[-1]
         assert lowest.visibleRegion().boundingRect().height() == lowest.height(), name
+        for tabs in user.window.findChildren(QTabBar):
+            assert not tabs.isVisible() or tabs.sizeHint().width() <= tabs.width(), name
+
+
+def test_the_overview_explains_its_strips(user, whole_night):
+    pane = user.show(whole_night).pane("overview")
+    apnea = user.study.events().standing("apnea")[:1]
+
+    def said(y):
+        at = Point(pane.axes, float(pane.axes.x(apnea.spans.mean())), y)
+        return " ".join(layer.describe(at) for layer in pane.layers)
+
+    assert "apnea" in said(2)
+    assert "Suspect beats" in said(9)
+    assert "ECG quality" in said(pane.height() - pane.fontMetrics().height())
+
+
+def test_a_trace_stays_below_the_title_of_a_short_pane(user):
+    user.show(make_study(channels=[channel("other", np.sin(np.arange(9000) / 20), 100, "EEG")]))
+    user.window.panes.set_shown("channel/EEG", True)
+    pane = user.pane("channel")
+    pane.setFixedHeight(44)
+    user.settle()
+    assert pane.axes.y(1.0) >= pane.fontMetrics().height()
+    assert len(pane.axes.ticks) > 1
 
 
 def test_a_spike_shows_at_every_zoom(user):

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QListWidget,
     QScrollArea,
     QStackedWidget,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -91,6 +92,7 @@ class SettingsDialog(FormDialog):
     def _page(self, section: Section[Any]) -> QWidget:
         page, values = QWidget(), section.json_of(self._study)
         form = QFormLayout(page)
+        form.setVerticalSpacing(10)
         for name, setting in describe(section.settings_class).items():
             key = f"{section.name}.{name}"
             self.editors[key] = editor = _editor(setting)
@@ -98,12 +100,7 @@ class SettingsDialog(FormDialog):
             editor.setToolTip(f"On the command line: --set {key}=…")
             _show(editor, values[name])
             self._stored[key] = _value(editor)
-            form.addRow(label(setting.label, wrap=False), editor)
-            if setting.help:
-                hint = label(setting.help)
-                hint.setStyleSheet(f"color: {theme.MUTED().name()}; margin-bottom: 6px")
-                editor.setAccessibleDescription(setting.help)
-                form.addRow("", hint)
+            form.addRow(label(setting.label, wrap=False), _with_hint(editor, setting.help))
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setWidget(page)
@@ -116,6 +113,18 @@ def _editor(setting: Setting) -> Editor:
         choice.addItems(setting.choices)
         return choice
     return QCheckBox() if setting.type is bool else QLineEdit()
+
+
+def _with_hint(editor: Editor, text: str) -> QVBoxLayout:
+    column = QVBoxLayout()
+    column.setSpacing(2)
+    column.addWidget(editor)
+    if text:
+        editor.setAccessibleDescription(text)
+        hint = label(text)
+        hint.setStyleSheet(f"color: {theme.MUTED().name()}")
+        column.addWidget(hint)
+    return column
 
 
 def _show(editor: Editor, value: object) -> None:

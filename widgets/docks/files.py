@@ -70,9 +70,8 @@ class FilesDock(Dock):
             Column("Rate", [f"{c.rate_hz:.5g} Hz" for c in channels]),
             Column("Unit", [unit_text(c.unit) for c in channels]),
         )
-        for table, columns in ((self.files, 2), (self.channels, 3)):
-            for column in range(columns):  # the last one stretches
-                table.setColumnWidth(column, table.sizeHintForColumn(column) + 12)
+        self.files.fit_columns()
+        self.channels.fit_columns()
         if channels:
             self.channels.select_row(self._channel_row)
             self.kind.setCurrentText(self._channel.kind)

@@ -62,4 +62,4 @@ def show_fitted(table: Table, *columns: Column) -> None:
     for index, column in enumerate(columns):
         if column.text is str and index < len(columns) - 1:
             widths = map(table.fontMetrics().horizontalAdvance, set(column.values))
-            table.setColumnWidth(index, max(table.columnWidth(index), max(widths, default=0) + 16))
+            table.setColumnWidth(index, max(table.columnWidth(index), max(widths, default=0) + 14))

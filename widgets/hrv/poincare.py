@@ -66,7 +66,7 @@ class PoincarePlot(SquarePlot):
         picked = np.isin(self.points.beat_s, self._picked_s)
         self._scatter(canvas, self.points, picked, theme.TEXT(), 5 if picked.sum() < 2000 else 2)
         canvas.text(canvas.left + 2, canvas.top - line, "Next RR (ms)", theme.MUTED())
-        canvas.text(canvas.right, canvas.top - line, "■ corrected", theme.SUSPECT(), "right")
+        canvas.text(canvas.right, canvas.top - line, "■ not normal", theme.SUSPECT(), "right")
         canvas.text(canvas.right, canvas.bottom - line, "RR (ms)", theme.MUTED(), "right")
         mean_ms, sd1_ms, sd2_ms = self._ellipse
         if math.isfinite(sd1_ms):

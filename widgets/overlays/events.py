@@ -147,9 +147,12 @@ class EventMarks(Overlay):
         canvas.verticals(edges_s, theme.TEXT() if picked else colour(), dashed=proposed)
         left, right = canvas.x(edges_s).clip(canvas.left, canvas.right)
         name = event_name(events.type[row], events.subtype[row])
-        initials = "".join(word[0] for word in name.split()).upper()
+        initials = "".join(word[0] for word in name.split()).upper() if " " in name else name
         wordings = [_caption(lane, row), name, initials]
-        right = right if events.duration_s[row] else canvas.right
+        if not events.duration_s[row]:  # a moment has no width, so its name stands beside it
+            metrics, room = self.pane.fontMetrics(), int(canvas.right - left) - 10
+            wordings = [metrics.elidedText(wordings[0], Qt.TextElideMode.ElideRight, room)]
+            right = left + metrics.horizontalAdvance(wordings[0]) + 10
         canvas.captions.append(Caption(left, right, wordings, colour()))
 
 

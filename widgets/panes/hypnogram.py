@@ -48,6 +48,8 @@ class HypnogramPane(Pane):
 
     def draw(self, canvas: Canvas) -> None:
         draw_stages(canvas, self._stages)
+        if not self._stages and scoring_names(self.study) == (MAIN,):
+            canvas.notice("Not scored yet. The Scoring menu has the keys.")
         if not self.labels_times(canvas):
             self._name_epochs(canvas)
 

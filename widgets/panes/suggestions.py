@@ -86,6 +86,10 @@ class SuggestionsPane(Pane):
             )
             if draft.stage[epoch] and right - left >= LABELLED_EPOCH_PX - 1:
                 middle = float(canvas.y(ROWS[draft.stage[epoch]]))
+                if float(canvas.y(ROWS[draft.stage[epoch]] - 0.45)) - middle < 0.4 * line:
+                    y, text = middle - line / 2, str(draft.percent(epoch))  # it overhangs its bar
+                    canvas.text((left + right) / 2, y, text, theme.TEXT(), "centre")
+                    continue
                 canvas.painter.setPen(
                     theme.BACKGROUND() if draft.confident[epoch] else theme.TEXT()
                 )

@@ -207,7 +207,7 @@ class Canvas(Axes):
             x - {"left": 0, "centre": width / 2, "right": width}[align], y, width, metrics.height()
         )
         self.painter.fillRect(box, theme.BACKGROUND(0.78))
-        self.painter.setPen(colour)
+        self.painter.setPen(theme.legible(colour))
         self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
         return width
 
@@ -261,8 +261,12 @@ def round_ticks(
     """Round values between two limits, at least `spacing` pixels apart if two still fit."""
     rough = (high - low) / max(pixels / spacing, 2.6)
     power = 10 ** math.floor(math.log10(rough))
-    step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor >= rough * 0.9)
-    values = [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    steps = [power * factor for factor in (0.5, 1, 2, 2.5, 5, 10)]
+    widest = next(place for place, step in enumerate(steps) if step >= rough * 0.9)
+    for step in (steps[widest], steps[widest - 1]):  # one value alone would give no scale
+        values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+        if len(values) > 1:
+            break
     return [(value, f"{value:.6g}") for value in values]
 
 

@@ -114,7 +114,7 @@ def _draw_captions(canvas: Canvas, free_from: float, free_to: float) -> None:
     metrics = canvas.painter.fontMetrics()
     rows = [[free_from, free_to], [canvas.left, canvas.right]]
     for caption in sorted(canvas.captions, key=lambda caption: caption.left):
-        for text, (place, row) in product(caption.wordings, enumerate(rows)):
+        for (place, row), text in product(enumerate(rows), caption.wordings):
             x = max(caption.left + 2, row[0])
             if x + metrics.horizontalAdvance(text) + 6 <= min(caption.right, row[1]):
                 y = canvas.top + 1 + place * metrics.height()
