@@ -14,7 +14,7 @@ from widgets.report.pieces import Piece, pen
 
 _CURVE_COLOURS = {
     "heart": theme.HEART,
-    "pole": theme.GREEN,
+    "pole": theme.HEART,
     "oxygen": theme.OXYGEN,
     "breath": theme.BREATH,
     "trace": theme.TRACE,
