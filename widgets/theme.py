@@ -133,7 +133,6 @@ def _outline_in_the_dark(palette: QPalette) -> None:
     """Fusion draws outlines in a darker window colour, in which empty tick boxes vanish."""
     outlined = QPalette(palette)
     outlined.setColor(QPalette.ColorRole.Window, MUTED())
-    for kind in ("QCheckBox", "QRadioButton"):
-        QApplication.setPalette(outlined, kind)
-    outlined.setColor(QPalette.ColorRole.Base, GRID())
-    QApplication.setPalette(outlined, "QMenu")
+    for kind, base in (("QCheckBox", BACKGROUND), ("QRadioButton", BACKGROUND), ("QMenu", GRID)):
+        outlined.setColor(QPalette.ColorRole.Base, base())
+        QApplication.setPalette(outlined, kind)  # type: ignore[arg-type]
