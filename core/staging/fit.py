@@ -58,16 +58,16 @@ def split_by_person(nights: Nights, folds: int) -> list[tuple[Nights, Nights]]:
 
 
 def fit_model(
-    nights: Nights, sensor_prior: Floats, classes: tuple[str, ...] = THREE_CLASSES
+    nights: Nights, cue_prior: Floats, classes: tuple[str, ...] = THREE_CLASSES
 ) -> StagingModel:
-    """`sensor_prior` weighs movement and breathing for W, NREM and R where the nights lack them."""
+    """`cue_prior` holds the cues' usual weights for W, NREM and R."""
     count = len(classes)
     with progress.portion(0, 0):
         losses = [_linear_loss(nights, count, penalty) for penalty in _PENALTIES]
     penalty = _PENALTIES[int(np.argmin(losses))]
     with progress.portion(0.2, 0.85):
         left_out, log_odds = _left_out_log_odds(nights, count, penalty, _NETWORKS)
-    prior = sensor_prior[:, [0, *[1] * (count - 2), 2]]
+    prior = cue_prior[:, [0, *[1] * (count - 2), 2]]
     with progress.portion(0.85, 1):
         network = _fit_network(nights, count, penalty, _NETWORKS)
     calibration = _calibrate(left_out, log_odds, prior)
@@ -133,18 +133,18 @@ def _fit_network(nights: Nights, count: int, penalty: float, networks: int) -> N
     )
 
 
-def _calibrate(nights: Nights, log_odds: Floats, sensor_prior: Floats) -> Calibration:
-    """Temperature scaling (Guo et al. 2017), with offsets and the other sensors' weights."""
+def _calibrate(nights: Nights, log_odds: Floats, cue_prior: Floats) -> Calibration:
+    """Temperature scaling (Guo et al. 2017), with offsets and the cues' weights."""
     from scipy.optimize import minimize
     from sklearn.metrics import cohen_kappa_score
 
     count = log_odds.shape[1]
     labels = _labels(nights, count)
     used = labels >= 0
-    sensors = np.concatenate([night.inputs.sensors for night in nights])[used]
+    cues = np.concatenate([night.inputs.cues for night in nights])[used]
     log_odds, labels = log_odds[used], labels[used]
-    terms = np.column_stack([np.ones(len(labels)), sensors])
-    usual = np.r_[1.0, np.zeros(count), sensor_prior.ravel()]
+    terms = np.column_stack([np.ones(len(labels)), cues])
+    usual = np.r_[1.0, np.zeros(count), cue_prior.ravel()]
     pull = _PRIOR_WEIGHT / len(labels)
 
     def cost(flat: Floats) -> tuple[float, Floats]:
@@ -159,7 +159,7 @@ def _calibrate(nights: Nights, log_odds: Floats, sensor_prior: Floats) -> Calibr
     choices = [
         Calibration(np.array(best[0]), weights[0], weights[1:], rarity**power) for power in _FAVOURS
     ]
-    chances, coarse = choices[0].probabilities(log_odds, sensors), _labels(nights, 3)[used]
+    chances, coarse = choices[0].probabilities(log_odds, cues), _labels(nights, 3)[used]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # kappa is undefined where all is of one stage
         return max(choices, key=lambda c: cohen_kappa_score(coarse, choose(chances, c.favour)[0]))

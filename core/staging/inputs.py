@@ -8,7 +8,9 @@ from core.arrays import Bools, Floats
 from core.staging.measures import BANDS_HZ, Measures
 
 FEWEST_EPOCHS = 10
-SENSOR_INPUTS = ("moving", "still", "uneven_breathing")
+# Few nights can teach these, so each has a usual weight that training starts from.
+CUES = ("moving", "still", "uneven_breathing", "before_rem")
+EPOCHS_BEFORE_REM = 80  # a night seldom has any so early
 
 _RANK_SPANS = (2, 6, 16)  # the SD of a Gaussian window, in epochs
 _LEVEL_SPANS = (2, 6)
@@ -27,7 +29,7 @@ class Inputs:
     readable: Bools
     names: tuple[str, ...]
     heart: Floats  # a column a name, NaN where it is not known
-    sensors: Floats  # a column for each of SENSOR_INPUTS, 0 without that sensor
+    cues: Floats  # a column for each of CUES, 0 without its sensor
 
 
 def night_inputs(
@@ -66,7 +68,7 @@ def night_inputs(
         readable,
         tuple(f"{group}.{name}" for group, names, _ in groups for name in names),
         np.concatenate([values for *_, values in groups], axis=1, dtype=np.float32),
-        np.column_stack([moving == 1, moving == 0, uneven]),
+        np.column_stack([moving == 1, moving == 0, uneven, epoch - first < EPOCHS_BEFORE_REM]),
     )
 
 

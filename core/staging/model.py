@@ -13,7 +13,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints, Texts
 from core.errors import UserError
-from core.staging.inputs import SENSOR_INPUTS, Inputs, smooth
+from core.staging.inputs import CUES, Inputs, smooth
 
 THREE_CLASSES = ("W", "NREM", "R")
 FOUR_CLASSES = ("W", "light", "deep", "R")
@@ -46,15 +46,15 @@ class Network(NamedTuple):
 
 
 class Calibration(NamedTuple):
-    """From log odds and the other sensors to probabilities, and from those to a choice."""
+    """From log odds and cues to probabilities, and from those to a choice."""
 
     sharpness: Floats  # one number
     offset: Floats  # (classes,)
-    sensor_weights: Floats  # (sensor inputs, classes)
+    cue_weights: Floats  # (cues, classes)
     favour: Floats  # (classes,): without it, the rarer stages would seldom be chosen
 
-    def probabilities(self, log_odds: Floats, sensors: Floats) -> Floats:
-        scores = self.sharpness * log_odds + self.offset + sensors @ self.sensor_weights
+    def probabilities(self, log_odds: Floats, cues: Floats) -> Floats:
+        scores = self.sharpness * log_odds + self.offset + cues @ self.cue_weights
         odds = np.exp(scores - scores.max(axis=1, keepdims=True))
         return odds / odds.sum(axis=1, keepdims=True)
 
@@ -94,7 +94,7 @@ class StagingModel:
     def suggest(self, inputs: Inputs) -> Suggestions:
         if inputs.names != self.input_names:
             raise UserError("The staging model was made for other inputs. Train it again.")
-        chances = self.calibration.probabilities(self.network.log_odds(inputs), inputs.sensors)
+        chances = self.calibration.probabilities(self.network.log_odds(inputs), inputs.cues)
         chosen, confidence = choose(chances, self.calibration.favour)
         stage = np.where(inputs.readable, np.array(THREE_CLASSES)[chosen], "")
         if self.classes == THREE_CLASSES:
@@ -137,7 +137,7 @@ class StagingModel:
         arrays = (*self.network, *self.calibration)
         shapes = [
             *((inputs,), (inputs,), (inputs, classes), (inputs, units), (units,), (units, classes)),
-            *((classes,), (), (classes,), (len(SENSOR_INPUTS), classes), (classes,)),
+            *((classes,), (), (classes,), (len(CUES), classes), (classes,)),
         ]
         return (
             self.classes in (THREE_CLASSES, FOUR_CLASSES)

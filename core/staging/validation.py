@@ -13,14 +13,14 @@ from core.staging.model import FOUR_CLASSES, THREE_CLASSES, Suggestions
 
 
 def cross_validate(
-    nights: Nights, sensor_prior: Floats, classes: tuple[str, ...], folds: int
+    nights: Nights, cue_prior: Floats, classes: tuple[str, ...], folds: int
 ) -> list[Suggestions]:
     """Each night's suggestions, by a model that was tuned and fitted without its person."""
     found: dict[int, Suggestions] = {}
     splits = split_by_person(nights, folds)
     for done, (kept, left_out) in enumerate(splits):
         with progress.portion(done / len(splits), (done + 1) / len(splits)):
-            model = fit_model(kept, sensor_prior, classes)
+            model = fit_model(kept, cue_prior, classes)
         found |= {id(night): model.suggest(night.inputs) for night in left_out}
     return [found[id(night)] for night in nights]
 

@@ -116,19 +116,19 @@ def train(
     nights: Nights,
     class_count: int | None = None,
     folds: int = FOLDS,
-    sensor_prior: Floats | None = None,
+    cue_prior: Floats | None = None,
 ) -> StagingModel:
     """A model of all the nights, whose card says how the same procedure did on people left out."""
     people = len({night.person for night in nights})
     _check(nights, people, class_count)
     classes = FOUR_CLASSES if class_count != 3 and has_depth(nights) else THREE_CLASSES
-    if sensor_prior is None:
-        sensor_prior = shipped_model().calibration.sensor_weights
+    if cue_prior is None:
+        cue_prior = shipped_model().calibration.cue_weights
     folds = min(folds, people)
     with progress.portion(0, folds / (folds + 1)):
-        suggested = cross_validate(nights, sensor_prior, classes, folds)
+        suggested = cross_validate(nights, cue_prior, classes, folds)
     with progress.portion(folds / (folds + 1), 1):
-        model = fit_model(nights, sensor_prior, classes)
+        model = fit_model(nights, cue_prior, classes)
     card = {
         "version": __version__,
         "nights": len(nights),

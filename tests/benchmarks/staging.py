@@ -18,7 +18,7 @@ from core.analysis.steps.tvar import features
 from core.demo import simulate_night
 from core.opening.night import read_night
 from core.staging.fit import fit_model, split_by_person
-from core.staging.model import THREE_CLASSES, shipped_model
+from core.staging.model import THREE_CLASSES
 from core.training.stages import scored_night
 from tests.apnea_ecg import apnea_ecg_nights
 from tests.breathing_nights import night_study
@@ -26,13 +26,12 @@ from tests.data import require_data
 from tests.slpdb import slpdb_nights
 from tests.staged_nights import coarse
 from tests.studies import make_study
-from tests.training.stages import slpdb_scored
+from tests.training.stages import slpdb_scored, usual_cue_weights
 
 CONFIDENCES = (0, 0.5, 0.6, 0.7, 0.8, 0.9, 1.01)
 
 
-def left_out_models(nights):
-    prior = shipped_model().calibration.sensor_weights
+def left_out_models(nights, prior):
     splits = split_by_person(nights, len(nights))
     return {left_out[0].person: fit_model(kept, prior) for kept, left_out in splits}
 
@@ -131,7 +130,7 @@ def main():
     peer, data = parser.parse_args().peer, require_data()
     studies = slpdb_nights(data)
     nights = slpdb_scored(studies)
-    models = left_out_models(nights)
+    models = left_out_models(nights, usual_cue_weights(data, studies, nights))
     found = {night.name: models[night.person].suggest(night.inputs) for night in nights}
     print_kappas("Veglia", nights, {name: each.stage for name, each in found.items()})
     print_calibration(nights, found)

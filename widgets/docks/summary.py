@@ -43,7 +43,9 @@ class SummaryDock(Dock):
         self.tree.setColumnWidth(1, VALUE_PX)
         self.tree.itemExpanded.connect(self.refresh_soon)
         self._headings = {
-            name: QTreeWidgetItem(self.tree, [name_and_unit(name)[0]]) for name in section_names()
+            name: QTreeWidgetItem(self.tree, [name_and_unit(name)[0]])
+            for name in section_names()
+            if not (name == "staging" and session.study.blind)
         }
         for name, heading in self._headings.items():
             font = heading.font(0)

@@ -9,12 +9,12 @@ from sklearn.metrics import cohen_kappa_score
 
 from core.errors import UserError
 from core.staging.fit import ScoredNight, fit_model, split_by_person
-from core.staging.inputs import Inputs
+from core.staging.inputs import CUES, Inputs
 from core.staging.model import THREE_CLASSES, StagingModel, choose, shipped_model
 from core.staging.validation import agreement, cross_validate
 from tests.staged_nights import train_quickly
 
-NO_PRIOR = np.zeros((3, 3))
+NO_PRIOR = np.zeros((len(CUES), 3))
 
 
 def invented_night(seed, signal=0.5, movement=False):
@@ -24,8 +24,8 @@ def invented_night(seed, signal=0.5, movement=False):
     heart = np.repeat(random.normal(size=(80, 23)), 5, axis=0).astype(np.float32)
     heart[:, :3] += 2 * signal * np.eye(3)[labels]
     moving = random.random(len(labels)) < np.where(labels == 0, 0.8, 0.05)
-    sensors = movement * np.column_stack([moving, ~moving, 0.0 * moving])
-    inputs = Inputs(np.ones(len(labels), bool), tuple(map(str, range(23))), heart, sensors)
+    cues = movement * np.column_stack([moving, ~moving, 0.0 * moving, 0.0 * moving])
+    inputs = Inputs(np.ones(len(labels), bool), tuple(map(str, range(23))), heart, cues)
     return ScoredNight(str(seed), str(seed), inputs, np.array(THREE_CLASSES)[labels])
 
 
