@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core import progress
 from core.arrays import Bools, Floats, Spans
 from core.beats import frames
 from core.beats.dead_lead import read_excerpt
@@ -22,6 +21,7 @@ from core.beats.settings import BeatSettings
 from core.beats.working_lead import FRAME, STRETCH, local_gain, resampler, stretch_slopes
 from core.dsp import spans
 from core.dsp.signal import Signal
+from core.parallel import map_blocks
 
 HALVES = ("a", "b")  # each half of the training records gave one scout and one judge
 
@@ -69,9 +69,9 @@ def find_complexes(
 ) -> Complexes:
     stretch_s, end_s = STRETCH / resampler(rate_hz).rate_hz, len(leads[0]) / rate_hz
     count, frame_s = int(np.ceil(end_s / stretch_s)), stretch_s / FRAMES
-    times, weights, dead, noisy = [], [], [], []
-    for first in range(0, count, _BLOCK):
-        progress.report(first / count)
+
+    def read_block(first: int) -> tuple[Floats, Floats, Spans, Spans]:
+        """Its beats' times and weights, and its dead and its noisy stretches."""
         start, stop = first - _MARGIN, min(first + _BLOCK, count) + _MARGIN
         read = [_read(leads[0], rate_hz, start, stop, settings)]
         odds = load_network("scout", halves[0])(
@@ -89,14 +89,14 @@ def find_complexes(
         # Blocks overlap a little, so that a beat on the border is not lost to both.
         own = (frame >= _MARGIN * FRAMES - 1) & (frame < len(beat) - _MARGIN * FRAMES + 1)
         own &= weight > settings.beat_probability
-        times.append(start * stretch_s + frame[own] * frame_s)
-        weights.append(weight[own])
         alive = spans.merge(*(spans.complement(lead.dead, 0, end_s) for lead in read))
-        dead.append(spans.complement(alive, 0, end_s))
         sure, counted = frame[weight > _CERTAIN], frame[weight > settings.beat_probability]
         no_ecg = _without_ecg(read[0], absent, sure, counted, frame_s)
         no_ecg = no_ecg.clip(_MARGIN * FRAMES, len(beat) - _MARGIN * FRAMES)
-        noisy.append(start * stretch_s + no_ecg * frame_s)
+        time_s, noisy = (start * stretch_s + at * frame_s for at in (frame[own], no_ecg))
+        return time_s, weight[own], spans.complement(alive, 0, end_s), noisy
+
+    times, weights, dead, noisy = zip(*map_blocks(read_block, range(0, count, _BLOCK)), strict=True)
     time_s, weight = np.hstack(times), np.hstack(weights)
     kept = frames.keep_apart(time_s, weight, settings.refractory_s)
     time_s, weight = time_s[kept], weight[kept]

@@ -66,6 +66,9 @@ class Anonymiser:
     def summary(self, summary: Mapping[str, Any]) -> dict[str, Any]:
         study = summary["study"] | {"name": "anonymous", "patient": {}, "start": None}
         kept = {name: summary[name] for name in ("version", "settings")}
+        staging = kept["settings"]["staging"]
+        if staging["model"]:  # a path, which may pass through anyone's folder
+            kept["settings"] = kept["settings"] | {"staging": staging | {"model": REMOVED}}
         signature = summary["signature"] | {"name": None, "time": None}
         return self._value({**summary, "study": study}) | kept | {"signature": signature}
 

@@ -121,15 +121,15 @@ def timing(data):
 
 
 def speed(data):
-    show("8 h of one lead, as shipped", ["veglia, CPU s", "SleepECG, CPU s", "ratio", "veglia, MB"])
+    show("8 h of one lead, as shipped", ["veglia, s", "SleepECG, s", "ratio", "veglia, MB"])
     real = np.hstack([r.leads[0] for r in labelled_ecg.read_half(data, "b")[:16]])
     nights = {"MIT-BIH, 360 Hz": (real, 360)}
     for rate_hz in (128, 256, 512):
         hour = ecg(beat_times(3600), 3600, rate_hz)
         nights[f"simulated, {rate_hz} Hz"] = np.tile(hour, 8), rate_hz
     for title, (lead, rate_hz) in nights.items():
-        ours = _cpu_s(detect_beats, [lead], rate_hz)
-        theirs = _cpu_s(sleepecg.detect_heartbeats, lead, rate_hz)
+        ours = _elapsed_s(detect_beats, [lead], rate_hz)
+        theirs = _elapsed_s(sleepecg.detect_heartbeats, lead, rate_hz)
         tracemalloc.start()
         detect_beats([lead], rate_hz)
         peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
@@ -137,12 +137,12 @@ def speed(data):
         show(title, [f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}", f"{peak_mb:.0f}"])
 
 
-def _cpu_s(function, *arguments):
+def _elapsed_s(function, *arguments):
     taken = []
     for _ in range(3):
-        started = time.process_time()
+        started = time.perf_counter()
         function(*arguments)
-        taken.append(time.process_time() - started)
+        taken.append(time.perf_counter() - started)
     return min(taken)
 
 
