@@ -1,5 +1,6 @@
 """Errors that are the user's to read: shown as a message, never as a traceback."""
 
+import errno
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -37,6 +38,17 @@ class AmbiguousInputError(InputError):
 
     def __str__(self) -> str:
         return f"{super().__str__()} Settle it with {option_hint(self.option, self.choices)}."
+
+
+def unreadable(path: str | Path, error: OSError) -> InputError:
+    """The system's refusal to read a file, in the user's words."""
+    if error.errno in (errno.ENOENT, errno.ENOTDIR):
+        return InputError(path, "There is no such file. Check its name and folder.")
+    if isinstance(error, PermissionError):
+        return InputError(
+            path, "You have no permission to read it, or another program has locked it."
+        )
+    return InputError(path, f"It cannot be read ({error.strerror or error}).")
 
 
 def option_hint(option: str, choices: Mapping[str, str]) -> str:

@@ -10,12 +10,12 @@ import numpy as np
 
 from core.analysis.figure_names import name_and_unit
 from core.arrays import Floats, Texts
-from core.atomic import WriteError, atomic_folder, cause_of
+from core.atomic import WriteError, atomic_folder
 from core.charts.svg import to_svg
 from core.cohort.cohort import Cohort
 from core.cohort.finding import Finding
 from core.cohort.stages import FOUR_STAGES, THREE_STAGES, night_means, stage_classes
-from core.errors import InputError
+from core.errors import InputError, unreadable
 from core.export.cells import write_delimited
 from core.folders import portable_name
 from core.formats.tables.numbers import MISSING
@@ -135,7 +135,7 @@ def _read(path: Path) -> dict[str, Collection[str]]:
         with path.open(encoding="utf-8-sig", newline="") as file:
             names, *rows = [row for row in csv.reader(file) if any(row)] or [[]]
     except OSError as error:
-        raise InputError(path, f"It cannot be read: {cause_of(error)}.") from error
+        raise unreadable(path, error) from error
     except (UnicodeError, csv.Error):
         raise InputError(path, "This is no CSV table in UTF-8.") from None
     for number, row in enumerate(rows, 2):

@@ -7,9 +7,8 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from core.atomic import cause_of
 from core.batch.night import Night
-from core.errors import InputError
+from core.errors import InputError, unreadable
 from core.folders import portable_name
 from core.formats.source import Source
 
@@ -45,7 +44,7 @@ def _rows(path: Path) -> list[tuple[int, dict[str, str]]]:
         source = Source(path, {})
         text = source.text() if source.text_head else ""
     except OSError as error:
-        raise InputError(path, f"It cannot be read: {cause_of(error)}.") from error
+        raise unreadable(path, error) from error
     # The reader of recordings looks for numbers to find a header, and a manifest may have none.
     separator = max(",\t;", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from core.analysis.options import settings_edit
-from core.atomic import cause_of, same_file
+from core.atomic import same_file
 from core.batch.folder import find_nights
 from core.batch.manifest import read_manifest
 from core.batch.night import Night, with_people
-from core.errors import InputError, UserError
+from core.errors import InputError, UserError, unreadable
 from core.formats.presets import with_preset
 from core.opening.night import choices_of
 from core.study import Study
@@ -50,7 +50,7 @@ def read_settings(path: Path) -> dict[str, str]:
         values = json.loads(text) if text.lstrip().startswith("{") else tomllib.loads(text)
         return _checked(dict(_flattened(values.get("settings", values))))
     except OSError as error:
-        raise InputError(path, f"It cannot be read: {cause_of(error)}.") from error
+        raise unreadable(path, error) from error
     except ValueError as error:
         cause = f'It is neither TOML nor JSON: {error}. Write lines like time.zone = "UTC".'
         raise InputError(path, cause) from error

@@ -1,6 +1,5 @@
 """Picks the reader for a file by its content, and checks what the reader returns."""
 
-import errno
 import stat
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -12,7 +11,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from core.errors import InputError, UserError
+from core.errors import InputError, UserError, unreadable
 from core.formats import limits
 from core.formats.source import Source
 from core.formats.text import quoted
@@ -73,7 +72,7 @@ def naming_faults(path: Path) -> Iterator[None]:
     except UserError:
         raise
     except OSError as error:
-        raise InputError(path, _os_cause(error)) from error
+        raise unreadable(path, error) from error
     except (BadZipFile, zlib.error, EOFError, NotImplementedError) as error:  # of a zip's member
         raise InputError(path, f"The zip archive is damaged ({error}). Copy it again.") from None
     except MemoryError:
@@ -104,14 +103,6 @@ def _check_readable(path: Path) -> None:
         raise InputError(path, "This is not an ordinary file. Save the data to one first.")
     if not status.st_size:
         raise InputError(path, "The file is empty. Export or copy it again.")
-
-
-def _os_cause(error: OSError) -> str:
-    if error.errno in (errno.ENOENT, errno.ENOTDIR):
-        return "There is no such file. Check its name and folder."
-    if isinstance(error, PermissionError):
-        return "You have no permission to read it, or another program has locked it."
-    return f"It cannot be read ({error.strerror or error})."
 
 
 def _unknown_cause(source: Source) -> str:

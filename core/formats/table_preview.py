@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import InputError
+from core.errors import unreadable
 from core.formats import any_table
 from core.formats.column_roles import Role, column_label, guessed_roles, stated_roles
 from core.formats.registry import readers
@@ -41,7 +41,7 @@ def preview_table(path: Path, options: Mapping[str, str]) -> TablePreview:
         claimed = next((reader.name for reader in readers() if reader.accepts(source)), None)
         table = source.table
     except OSError as error:
-        raise InputError(path, f"It cannot be read ({error.strerror}).") from error
+        raise unreadable(path, error) from error
     labels = [column_label(table, column) for column in range(len(table.names))]
     roles = stated_roles(table, source) or guessed_roles(table)
     return TablePreview(table, labels, roles, claimed in (any_table.GUESSED, any_table.DESCRIBED))
@@ -53,7 +53,7 @@ def try_reading(path: Path, roles: list[Role], options: Mapping[str, str]) -> Tr
         source = Source(path, options)
         whole = source.is_zip or len(source.head) == path.stat().st_size
     except OSError as error:
-        raise InputError(path, f"It cannot be read ({error.strerror}).") from error
+        raise unreadable(path, error) from error
     head = source if whole else source.member(source.text_head.encode())
     contents = any_table.read_table(head, roles)
     what = "It gives" if whole else "Its first rows give"

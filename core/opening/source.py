@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from core.errors import InputError
+from core.errors import unreadable
 from core.study import Source
 
 _BLOCK_BYTES = 1 << 16
@@ -28,4 +28,4 @@ def source_of(path: Path, options: Mapping[str, str]) -> Source:
                     digest.update(file.read(_BLOCK_BYTES))
         return Source(os.path.abspath(path), path.stat().st_size, digest.hexdigest(), dict(options))
     except OSError as error:
-        raise InputError(path, f"It cannot be read: {error.strerror}.") from error
+        raise unreadable(path, error) from error

@@ -9,8 +9,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from core.atomic import cause_of
-from core.errors import InputError, UserError
+from core.errors import InputError, UserError, unreadable
 
 MAX_STORED_BYTES = 2**30  # of one column, or of all the JSON values, when unpacked
 _MAX_PADDED_BYTES = 2**26
@@ -66,12 +65,8 @@ def reading(path: Path) -> Iterator[h5py.File]:
     try:
         with open(path, "rb"):  # for the system's own word on why it cannot be read
             pass
-    except FileNotFoundError:
-        raise InputError(path, "There is no such file. Check its name and folder.") from None
     except OSError as error:
-        raise InputError(
-            path, f"It cannot be read ({error.strerror or cause_of(error)})."
-        ) from None
+        raise unreadable(path, error) from None
     try:
         with h5py.File(path, "r", locking=False) as file:
             yield file

@@ -53,10 +53,7 @@ def locate_source(
 
 def _connection(recording: Recording, path: Path, accept_changed: bool = False) -> list[Change]:
     known = recording.source
-    try:
-        found = source_of(path, known.options)
-    except OSError as error:
-        raise InputError(path, f"It cannot be read ({error.strerror}).") from error
+    found = source_of(path, known.options)
     if (found.size, found.fingerprint) != (known.size, known.fingerprint) and not accept_changed:
         raise SourceChangedError(
             path, "It has changed since it joined the study, or is another recording."
