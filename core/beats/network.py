@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-import resources
 from core.arrays import Floats
 from core.beats.working_lead import STRETCH
+from resources import RESOURCES
 
 FIRST_TAPS = 20
 HOP = 4  # working samples from one output of the first layer to the next
@@ -19,7 +19,7 @@ CEILING = 12.0  # on the first layer, so that a huge artefact counts as a large 
 
 
 def model_path(role: str, half: str) -> Path:
-    return Path(resources.__file__).parent / "models" / "beats" / f"{role}-{half}.npz"
+    return RESOURCES / "models" / "beats" / f"{role}-{half}.npz"
 
 
 class Network:

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.breathing.oximetry import SPO2_LAG_S
+from core.dsp.shares import percent
 from core.study import Events
 
 
@@ -51,16 +52,16 @@ class Comparison:
 
     @property
     def sensitivity_pct(self) -> float | None:
-        return _share_pct(len(self.matched), len(self.missed))
+        return percent(len(self.matched), len(self.matched) + len(self.missed))
 
     @property
     def precision_pct(self) -> float | None:
-        return _share_pct(len(self.matched), len(self.extra))
+        return percent(len(self.matched), len(self.matched) + len(self.extra))
 
     @property
     def same_type_pct(self) -> float | None:
         same = int(np.count_nonzero(self.matched.type == self.partners.type))
-        return _share_pct(same, len(self.matched) - same)
+        return percent(same, len(self.matched))
 
 
 def compare_events(tested: Events, reference: Events, tolerance_s: float = 5.0) -> Comparison:
@@ -71,7 +72,3 @@ def compare_events(tested: Events, reference: Events, tolerance_s: float = 5.0) 
         missed=reference[np.setdiff1d(np.arange(len(reference)), theirs)],
         extra=tested[np.setdiff1d(np.arange(len(tested)), ours)],
     )
-
-
-def _share_pct(part: int, rest: int) -> float | None:
-    return 100 * part / (part + rest) if part + rest else None

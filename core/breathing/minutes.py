@@ -7,13 +7,13 @@ are trained on the Apnea-ECG Database (Penzel et al. 2000) by `tests/training/ap
 
 from collections.abc import Mapping
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 
 from core.arrays import Floats
 from core.breathing import network
 from core.breathing.minute_features import network_input, tachogram_parts, tree_input, usual_swings
+from resources import RESOURCES
 
 MODEL_FILE = "apnea_minutes.npz"
 _FEWEST_BEATS = 15  # a minute
@@ -26,7 +26,7 @@ Model = Mapping[str, np.ndarray]
 
 @cache
 def shipped_model() -> Model:
-    with (files("resources") / "models" / MODEL_FILE).open("rb") as file:
+    with (RESOURCES / "models" / MODEL_FILE).open("rb") as file:
         return dict(np.load(file, allow_pickle=False))
 
 

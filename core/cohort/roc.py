@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Ints
 from core.cohort.finding import Row
+from core.sleep.agreement import binary_agreement
 
 FOLDS = 10
 
@@ -65,19 +66,12 @@ def held_out_agreement(values: Floats, positive: Bools, person: Ints) -> Row:
 
 
 def agreement(truth: Bools, called: Bools) -> Row:
-    hits, rejections = int((truth & called).sum()), int((~truth & ~called).sum())
-    count, positives, calls = len(truth), int(truth.sum()), int(called.sum())
-    by_chance = positives * calls + (count - positives) * (count - calls)
-    return {
-        "kappa": _ratio(count * (hits + rejections) - by_chance, count**2 - by_chance),
-        "sensitivity": _ratio(hits, positives),
-        "specificity": _ratio(rejections, count - positives),
-    }
+    """As the cells of a row, with NaN for what is undefined."""
+    found = binary_agreement(truth, called)
+    names = ("kappa", "sensitivity", "specificity")
+    return {name: math.nan if found[name] is None else found[name] for name in names}
 
 
 def f1(truth: Bools, called: Bools) -> float:
-    return _ratio(2 * int((truth & called).sum()), int(truth.sum() + called.sum()))
-
-
-def _ratio(part: int, whole: int) -> float:
-    return part / whole if whole else math.nan
+    positives = int(truth.sum() + called.sum())
+    return 2 * int((truth & called).sum()) / positives if positives else math.nan

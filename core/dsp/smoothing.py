@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Bools, Floats
 
 
-def moving_mean(values: Floats, width: int) -> Floats:
+def moving_mean(values: Floats | Bools, width: int) -> Floats:
     """Centred mean of the values that are not NaN; NaN where there are none."""
     known = np.isfinite(values)
     half = width // 2

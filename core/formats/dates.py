@@ -10,8 +10,8 @@ import numpy as np
 from core.arrays import Floats
 from core.formats.reading import Reading
 from core.formats.text import plain, quoted
+from core.study.wall_clock import DAY_S
 
-DAY_S = 86_400
 NO_DATE = date(1900, 1, 1)  # carries a time of day whose date is not known
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 

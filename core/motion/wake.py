@@ -6,6 +6,7 @@ import numpy as np
 
 from core.arrays import Bools, Floats
 from core.dsp import spans
+from core.sleep.agreement import binary_agreement
 
 
 def suggest_wake(movement: Floats, threshold: float, bridge_epochs: int) -> Bools:
@@ -57,9 +58,4 @@ def scores(
         ],
         axis=1,
     )
-    chance = said.mean() * awake.mean() + (1 - said.mean()) * (1 - awake.mean())
-    return {
-        "sensitivity": float(said[awake].mean()) if awake.any() else None,
-        "specificity": float(1 - said[~awake].mean()) if not awake.all() else None,
-        "kappa": float((np.mean(said == awake) - chance) / (1 - chance)) if chance < 1 else None,
-    }
+    return binary_agreement(awake, said)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Ints, Texts
+from core.arrays import Bools, Ints, Texts
 from core.study.rows import UNSCORED
 
 FIVE_STAGES = ("W", "N1", "N2", "N3", "R")
@@ -38,6 +38,17 @@ def cohen_kappa(confusion: Ints) -> float | None:
     if by_chance == total**2:
         return None
     return (int(confusion.trace()) * total - by_chance) / (total**2 - by_chance)
+
+
+def binary_agreement(truth: Bools, called: Bools) -> dict[str, float | None]:
+    """Of two classes, such as wake and sleep. None for what is undefined."""
+    confusion = np.bincount(2 * truth + called, minlength=4).reshape(2, 2)
+    (rejections, false_alarms), (misses, hits) = confusion.tolist()
+    return {
+        "sensitivity": hits / (hits + misses) if truth.any() else None,
+        "specificity": None if truth.all() else rejections / (rejections + false_alarms),
+        "kappa": cohen_kappa(confusion),
+    }
 
 
 def compare_stages(first: Texts, second: Texts) -> StageAgreement:

@@ -12,6 +12,7 @@ import numpy as np
 
 from core.arrays import Bools, Floats
 from core.dsp import spans
+from core.dsp.smoothing import moving_mean
 from core.suspects import rolling
 from core.suspects.findings import Findings, Reason
 from core.suspects.rolling import shifted
@@ -74,7 +75,7 @@ def veglia(
 
     reason = np.zeros(len(rr_ms), np.int8)
     # A slight oddness is a fusion beat where there are ventricular beats, and otherwise noise.
-    among_ectopy = rolling.mean(early & (oddness > 2), 61) > 0.02
+    among_ectopy = moving_mean(early & (oddness > 2), 61) > 0.02
     plain = (oddness > _ODD_ALONE) & (wave.mismatch > _PLAINLY_ODD)
     reason[plain | (among_ectopy & (oddness > 1))] = Reason.ODD_SHAPE
     reason[early] = Reason.PREMATURE

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from core.arrays import Bools, Floats, Ints
+from core.dsp.smoothing import moving_mean
 from core.suspects import rolling
 from core.suspects.findings import Findings, Reason
 from core.suspects.rolling import shifted
@@ -100,7 +101,7 @@ def percent(rr_ms: Floats, settings: SuspectSettings) -> Findings:
 def pulse_window(rr_ms: Floats, settings: SuspectSettings) -> Findings:
     """A rate too far from its moving mean, in SDs of the whole night's rate, is dropped."""
     rate = 60_000 / rr_ms
-    local = rolling.mean(rate, settings.pulse_window_beats)
+    local = moving_mean(rate, settings.pulse_window_beats)
     spread = max(float(rate.std()), 0.01)  # rounding alone must not flag a constant rate
     outlying = (rate < local - settings.pulse_below_sd * spread) | (
         rate > local + settings.pulse_above_sd * spread

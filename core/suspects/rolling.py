@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import Bools, Floats
+from core.arrays import Floats
 
 
 def quantile(values: Floats, share: float, beats: int) -> Floats:
@@ -15,15 +15,6 @@ def quantile(values: Floats, share: float, beats: int) -> Floats:
 
 def median(values: Floats, beats: int) -> Floats:
     return quantile(values, 0.5, beats)
-
-
-def mean(values: Floats | Bools, beats: int) -> Floats:
-    """The mean of a centred window, which is shorter at the ends."""
-    total = np.r_[0.0, np.cumsum(values)]
-    index = np.arange(len(values))
-    first = np.maximum(index - beats // 2, 0)
-    stop = np.minimum(index + beats // 2 + 1, len(values))
-    return (total[stop] - total[first]) / (stop - first)
 
 
 def shifted(values: np.ndarray, by: int, fill: object) -> np.ndarray:

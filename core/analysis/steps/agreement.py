@@ -17,12 +17,13 @@ from core.analysis.steps.alignment import (
     usable_beats_s,
 )
 from core.analysis.steps.artefacts import excluded_spans
-from core.analysis.steps.intervals import intervals
+from core.analysis.steps.intervals import intervals, plausible_pct
 from core.analysis.steps.movement import MOVEMENT, epoch_movement, movement_at, movement_recordings
 from core.analysis.steps.scoring import stages_for_statistics
 from core.analysis.steps.tvar import features
 from core.arrays import Bools, Floats, Spans
 from core.dsp import spans
+from core.dsp.shares import percent
 from core.study import EPOCH_S, STAGES, Study, derived
 from core.study.rows import UNSCORED
 from core.tvar.features import FEATURES
@@ -196,8 +197,8 @@ def _coverage(study: Study, recording_id: str, epochs: Bools) -> dict[str, float
     rr_ms = found.rr_ms[np.isfinite(found.rr_ms) & np.isin(epoch, np.flatnonzero(epochs))]
     return {
         "compared_min": both_s / 60,
-        "coverage_pct": _pct(min(both_s, theirs_s), theirs_s) if len(rr_ms) else None,
-        "plausible_rr_pct": _pct(np.count_nonzero((rr_ms >= 500) & (rr_ms <= 1500)), len(rr_ms)),
+        "coverage_pct": percent(min(both_s, theirs_s), theirs_s) if len(rr_ms) else None,
+        "plausible_rr_pct": plausible_pct(rr_ms),
     }
 
 
@@ -207,8 +208,8 @@ def _counts(found: BeatPairs, rows: Bools) -> dict[str, float | None]:
     )
     counts = {"matched_beats": matched, "missed_beats": missed, "extra_beats": extra}
     return {name: count if len(rows) else None for name, count in counts.items()} | {
-        "sensitivity_pct": _pct(matched, matched + missed),
-        "positive_predictivity_pct": _pct(matched, matched + extra),
+        "sensitivity_pct": percent(matched, matched + missed),
+        "positive_predictivity_pct": percent(matched, matched + extra),
     }
 
 
@@ -244,7 +245,3 @@ def _features(study: Study, recording_id: str) -> dict[str, Floats]:
 
 def _stacked(parts: list[dict[str, np.ndarray]]) -> Columns:
     return {name: np.concatenate([part[name] for part in parts]) for name in (parts or [{}])[0]}
-
-
-def _pct(part: float | np.integer, whole: float) -> float | None:
-    return float(100 * part / whole) if whole else None

@@ -12,6 +12,7 @@ from core.analysis.steps.artefacts import beat_labels, excluded_spans
 from core.arrays import Bools, Floats, Ints, Spans, Texts
 from core.beats.detect import LOWEST_RATE_HZ
 from core.dsp import spans
+from core.dsp.shares import percent
 from core.study import EPOCH_S, Channel, Section, Study, derived
 from core.study.table import Column, Table
 from core.suspects.findings import reason_texts
@@ -153,10 +154,10 @@ def beat_shares(study: Study, recording_id: str) -> dict[str, Any]:
         "count": len(found.time_s),
         "ectopic": np.count_nonzero(found.label == "ectopic"),
         "suspects_left": np.count_nonzero(found.reason),
-        "usable_pct": _pct(found.rr_ms[found.usable].sum() / 1000, duration_s),
-        "corrected_pct": _pct(found.corrected.sum(), found.usable.sum()),
-        "not_normal_pct": _pct(len(rr_ms) - found.normal.sum(), len(rr_ms)),
-        "plausible_rr_pct": _pct(np.count_nonzero((rr_ms >= 500) & (rr_ms <= 1500)), len(rr_ms)),
+        "usable_pct": percent(found.rr_ms[found.usable].sum() / 1000, duration_s),
+        "corrected_pct": percent(found.corrected.sum(), found.usable.sum()),
+        "not_normal_pct": percent(len(rr_ms) - found.normal.sum(), len(rr_ms)),
+        "plausible_rr_pct": plausible_pct(rr_ms),
     }
 
 
@@ -170,5 +171,6 @@ def interval_warnings(study: Study) -> Iterator[str]:
         )
 
 
-def _pct(part: float | np.integer, whole: float) -> float | None:
-    return float(100 * part / whole) if whole else None
+def plausible_pct(rr_ms: Floats) -> float | None:
+    """The share of intervals at 40 to 120 beats a minute."""
+    return percent(np.count_nonzero((rr_ms >= 500) & (rr_ms <= 1500)), len(rr_ms))

@@ -8,13 +8,14 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from core.arrays import Floats
-from core.formats.dates import DAY_S, Times, parse_moment
+from core.formats.dates import Times, parse_moment
 from core.formats.reading import Reading
 from core.formats.scoring_tables.columns import Columns, is_clock
 from core.formats.source import Source
 from core.formats.tables.numbers import parse_number
 from core.formats.text import plain
 from core.study.rows import EPOCH_S
+from core.study.wall_clock import DAY_S
 
 OPTIONS = {
     "stage_times": "What the number beside each stage is: its onset, end or duration.",
