@@ -1,9 +1,11 @@
-"""The light and the dark theme. Hues follow Okabe and Ito's set, which is colour-blind safe."""
+"""The light and the dark theme."""
 
 from typing import NamedTuple
 
 from PySide6.QtGui import QColor, QIcon, QPalette, qGray
 from PySide6.QtWidgets import QApplication
+
+from core.charts import colours
 
 _dark = False
 
@@ -20,20 +22,20 @@ class Colour(NamedTuple):
         return colour
 
 
-BLUE = Colour("#0072b2", "#56b4e9")
-SKY = Colour("#56b4e9", "#a5d8f5")
-NAVY = Colour("#1b3a6b", "#5a7fe0")
-GREEN = Colour("#00865f", "#2fc79b")
-ORANGE = Colour("#c98500", "#f0b030")
-RED = Colour("#d04a00", "#ff7a45")
-PURPLE = Colour("#b0558a", "#e08fc0")
-GREY = Colour("#7b838c", "#8c949e")
+BLUE = Colour(*colours.BLUE)
+SKY = Colour(*colours.SKY)
+NAVY = Colour(*colours.NAVY)
+GREEN = Colour(*colours.GREEN)
+ORANGE = Colour(*colours.ORANGE)
+RED = Colour(*colours.RED)
+PURPLE = Colour(*colours.PURPLE)
+GREY = Colour(*colours.GREY)
 
 WINDOW = Colour("#f1f3f5", "#22262c")
-BACKGROUND = Colour("#ffffff", "#16191d")
-TEXT = Colour("#1c2128", "#e3e7eb")
-MUTED = Colour("#5f6873", "#9aa3ad")
-GRID = Colour("#e3e6ea", "#2b3037")
+BACKGROUND = Colour(*colours.BACKGROUND)
+TEXT = Colour(*colours.TEXT)
+MUTED = Colour(*colours.MUTED)
+GRID = Colour(*colours.GRID)
 BORDER = Colour("#ccd1d7", "#3b424b")
 ACCENT = BLUE
 WARNING = RED
@@ -47,15 +49,7 @@ SECOND_DEVICE = PURPLE
 MANUAL = GREEN
 SUSPECT = ORANGE
 BEAT_COLOURS = {"normal": HEART, "ectopic": RED, "artefact": GREY}
-STAGE_COLOURS = {
-    "W": ORANGE,
-    "R": PURPLE,
-    "N1": SKY,
-    "N2": BLUE,
-    "N3": NAVY,
-    "NREM": BLUE,
-    "?": GREY,
-}
+STAGE_COLOURS = {stage: Colour(*pair) for stage, pair in colours.STAGES.items()}
 _EVENT_COLOURS = {
     "apnea": RED,
     "hypopnea": ORANGE,

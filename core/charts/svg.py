@@ -2,33 +2,15 @@
 
 import html
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.charts.chart import Axis, Bars, Chart, Dots, Line, Mark, Ticks
+from core.charts.colours import chart_colours
 
-# Okabe and Ito's hues, as in the window's light theme.
-ON_PAPER = {
-    "background": "#ffffff",
-    "text": "#1c2128",
-    "muted": "#5f6873",
-    "grid": "#e3e6ea",
-    "first": "#0072b2",
-    "second": "#d04a00",
-    "third": "#00865f",
-    "fourth": "#b0558a",
-    "fifth": "#c98500",
-    "sixth": "#56b4e9",
-    "W": "#c98500",
-    "R": "#b0558a",
-    "N1": "#56b4e9",
-    "N2": "#0072b2",
-    "N3": "#1b3a6b",
-    "NREM": "#0072b2",
-}
 _LETTER_PX = 7.0  # a generous mean, at the font's 12 px
 _LINE_PX = 17
 
@@ -39,9 +21,10 @@ def to_svg(
     chart: Chart,
     width: int = 560,
     height: int = 420,
-    colours: Mapping[str, str] = ON_PAPER,
+    dark: bool = False,
     font: str = "sans-serif",
 ) -> str:
+    colours = chart_colours(dark)
     legend = _legend_rows(chart.marks, width - 24)
     top, bottom = 32 + _LINE_PX * len(legend), height - 44
     y_limits, y_ticks = _ticked(chart.y, [mark.y for mark in chart.marks], (bottom - top) / 45)

@@ -5,20 +5,11 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from core.charts.chart import SERIES_COLOURS, Chart
+from core.charts.chart import Chart
 from core.charts.svg import to_svg
 from widgets import theme
 
 _WIDEST = 2  # times its height
-_SERIES = (theme.BLUE, theme.RED, theme.GREEN, theme.PURPLE, theme.ORANGE, theme.SKY)
-_COLOURS = {
-    "background": theme.BACKGROUND,
-    "text": theme.TEXT,
-    "muted": theme.MUTED,
-    "grid": theme.GRID,
-    **dict(zip(SERIES_COLOURS, _SERIES, strict=True)),
-    **theme.STAGE_COLOURS,
-}
 
 
 class Figure(QWidget):
@@ -38,8 +29,7 @@ class Figure(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.BACKGROUND())
             if self.chart:
-                colours = {name: colour().name() for name, colour in _COLOURS.items()}
                 width, height = min(self.width(), _WIDEST * self.height()), self.height()
-                svg = to_svg(self.chart, width, height, colours, self.font().family())
+                svg = to_svg(self.chart, width, height, theme.is_dark(), self.font().family())
                 area = QRectF((self.width() - width) // 2, 0, width, height)
                 QSvgRenderer(QByteArray(svg.encode())).render(painter, area)
