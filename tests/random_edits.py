@@ -9,7 +9,7 @@ from core.errors import UserError
 from core.study import STAGES, Clock, beat_edits, edits, event_edits
 from core.study.rows import BEAT_LABELS, EVENT_STATUSES
 from core.study.wall_clock import TIME
-from tests.studies import channel, make_study, with_recording
+from tests.studies import channel, make_study, set_clock, with_recording
 
 times = st.floats(0, 120)
 texts = st.text(max_size=8) | st.sampled_from(["apnea", "a/b:c%", "end\0", "\ud800", " "])
@@ -51,7 +51,7 @@ _EDITS = [
     (lambda s, text: edits.set_notes(text), texts),
     (lambda s, text: edits.set_patient({"name": text}), texts),
     (lambda s, kind: edits.set_channel(s, s.channel("psg", 0), kind), st.just("resp")),
-    (lambda s, t, ppm: edits.set_clock(s, "psg", Clock.linear(t / 100, ppm)), times, picks),
+    (lambda s, t, ppm: set_clock(s, "psg", Clock.linear(t / 100, ppm)), times, picks),
     (lambda s: edits.remove_recording(s, s.recordings[-1].id),),
     (lambda s: TIME.edit(s, zone="Europe/Rome"),),
     (event_edits.add_event, texts, times, times),

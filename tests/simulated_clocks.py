@@ -21,7 +21,7 @@ def second_device(beats_s, offset_s, drift_ppm, seed=0, jitter_s=0.003, missed=0
     return (np.sort(np.r_[seen, invented]) - offset_s) / (1 + drift_ppm / 1e6)
 
 
-def slpdb_nights(data):
+def slpdb_beats_s(data):
     return {
         path.name.removesuffix("_beats.csv"): np.loadtxt(path, delimiter=",", skiprows=1, usecols=0)
         for path in sorted((data / "slpdb").glob("*_beats.csv"))

@@ -52,3 +52,7 @@ def make_study(*, stages=(), **recording):
         recording["duration_s"] = 30.0 * len(stages)
     study = with_recording(Study(), "psg", **recording)
     return score_epochs(study, np.arange(len(stages)), list(stages), source="imported").apply(study)
+
+
+def set_clock(study, recording_id, clock):
+    return Edit(f"Align {study.recording(recording_id).name}", [clock_change(recording_id, clock)])

@@ -12,6 +12,10 @@ def browse_for_folder(parent: QWidget, start: str) -> str:
     return QFileDialog.getExistingDirectory(parent, "Choose a folder", start)
 
 
+def browse_for_file(title: str, kinds: str) -> Browse:
+    return lambda parent, start: QFileDialog.getOpenFileName(parent, title, start, kinds)[0]
+
+
 class PathField(QWidget):
     def __init__(self, path: Path | None = None, browse: Browse = browse_for_folder) -> None:
         super().__init__()

@@ -25,12 +25,12 @@ def command(
     settings: SetOption = None,
 ) -> None:
     """Fit the movement threshold for wake on scored nights, and say what it reaches."""
-    from app.inputs import read_night
     from core import progress
     from core.analysis.figure_names import value_text
     from core.analysis.steps.movement import MOVEMENT, scored_movement
     from core.analysis.steps.overview import recording_notices
     from core.motion.wake import cross_validate, fit_threshold, scores
+    from core.opening.night import read_night
 
     nights: list[tuple[Floats, Bools]] = []
     warnings = []

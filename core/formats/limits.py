@@ -14,7 +14,6 @@ MAX_EVENTS = 500_000
 MAX_GAP_SAMPLES = 2**31  # of one channel: a tiny file can claim them, and analysis walks them
 MAX_COLUMNS = 1024
 MAX_TEXT_BYTES = 2 * 2**30
-MAX_ANNOTATION_BYTES = 256 * 2**20
 MAX_XML_BYTES = 64 * 2**20
 MAX_UNZIPPED_BYTES = 2**30
 MAX_ZIP_MEMBERS = 10_000

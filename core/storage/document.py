@@ -72,10 +72,6 @@ class Document:
         document._resume(path, loaded, lock, holder)
         return document
 
-    @classmethod
-    def recover(cls, draft: drafts.Draft) -> "Document":
-        return cls.open(draft.path)
-
     @property
     def study(self) -> Study:
         return self._history.study

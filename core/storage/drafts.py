@@ -57,12 +57,6 @@ def draft_notices(origin: Path) -> list[str]:
     ]
 
 
-def discard_draft(draft: Draft) -> None:
-    lock = Lock(draft.path)
-    remove_draft(draft.path)
-    lock.release()
-
-
 def remove_draft(path: Path) -> None:
     remove(path)
     remove(journal_path(path))

@@ -73,10 +73,6 @@ def clock_change(recording_id: str, clock: Clock) -> SetValue:
     return SetValue(f"clock/{recording_id}", clock.to_json())
 
 
-def set_clock(study: Study, recording_id: str, clock: Clock) -> Edit:
-    return Edit(f"Align {study.recording(recording_id).name}", [clock_change(recording_id, clock)])
-
-
 def set_primary(study: Study, recording_id: str) -> Edit:
     description = f"Take the night's beats from {study.recording(recording_id).name}"
     return Edit(description, [SetValue("primary_recording", recording_id)])

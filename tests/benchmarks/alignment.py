@@ -9,7 +9,7 @@ from core.alignment.beats import align_beats, heart_rate
 from core.alignment.result import AlignmentSettings, to_reference
 from core.alignment.series import HEART_RATE, Series, align_series
 from tests.data import require_data
-from tests.simulated_clocks import second_device, slpdb_nights
+from tests.simulated_clocks import second_device, slpdb_beats_s
 
 SETTINGS = AlignmentSettings()
 
@@ -93,7 +93,7 @@ def speed(nights):
 
 if __name__ == "__main__":
     folder = require_data()
-    slpdb = slpdb_nights(folder)
+    slpdb = slpdb_beats_s(folder)
     speed(slpdb)
     santa_fe(folder, slpdb)
     accuracy(slpdb)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLineEdit, QSpinBox, QWidget
 
 from core.batch.night import Night
 from core.batch.plan import plan
@@ -15,19 +15,13 @@ from widgets import preferences
 from widgets.controls import button, enable
 from widgets.jobs import Jobs
 from widgets.library.window import add_library_folder
-from widgets.path_field import PathField
+from widgets.path_field import PathField, browse_for_file
 from widgets.table import Column, Table
 from widgets.text import label
 from widgets.tool_window import ToolWindow
 
-
-def _browse_for_manifest(parent: QWidget, start: str) -> str:
-    return QFileDialog.getOpenFileName(parent, "Choose a manifest", start, "CSV (*.csv *.tsv)")[0]
-
-
-def _browse_for_settings(parent: QWidget, start: str) -> str:
-    kinds = "Settings (*.toml *.json)"
-    return QFileDialog.getOpenFileName(parent, "Choose a settings file", start, kinds)[0]
+_browse_for_manifest = browse_for_file("Choose a manifest", "CSV (*.csv *.tsv)")
+_browse_for_settings = browse_for_file("Choose a settings file", "Settings (*.toml *.json)")
 
 
 class BatchWindow(ToolWindow):

@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import (
     QDoubleSpinBox,
-    QFileDialog,
     QFormLayout,
     QGroupBox,
     QHBoxLayout,
@@ -26,12 +25,15 @@ from core.sound.monitor.siren import Siren
 from core.sound.monitor.watch import NO_BREATH, MonitorSettings
 from widgets.controls import button
 from widgets.jobs import Jobs
-from widgets.path_field import PathField
+from widgets.path_field import PathField, browse_for_file
 from widgets.sound.device_box import DeviceBox, remember_device, remembered_device
 from widgets.text import label
 
 _INPUT_KEY, _OUTPUT_KEY = "monitor/input", "monitor/output"
 _TEST_MS = 1800
+_browse_for_sound = browse_for_file(
+    "Replay a file", "Sound (*.wav *.flac *.ogg *.mp3 *.edf *.bdf);;All files (*)"
+)
 
 
 class MonitorSetup(QWidget):
@@ -134,11 +136,6 @@ class MonitorSetup(QWidget):
             self._siren = Siren(self.output.device)
             self._siren.kind = NO_BREATH
             QTimer.singleShot(_TEST_MS, self, self.end_test)
-
-
-def _browse_for_sound(parent: QWidget, start: str) -> str:
-    kinds = "Sound (*.wav *.flac *.ogg *.mp3 *.edf *.bdf);;All files (*)"
-    return QFileDialog.getOpenFileName(parent, "Replay a file", start, kinds)[0]
 
 
 def _line(name: str, text: str) -> QLineEdit:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
@@ -143,9 +143,6 @@ class Pane(QWidget, Layer):
         self.view.pick_nothing()
         inside = self.view.start_s <= at.time_s < self.view.end_s
         self.view.set_cursor(at.time_s) if inside else self.view.go_to(at.time_s)
-
-    def position_of(self, time_s: float, value: float) -> QPointF:
-        return QPointF(float(self.axes.x(time_s)), float(self.axes.y(value)))
 
     def sizeHint(self) -> QSize:
         return QSize(600, self.weight)

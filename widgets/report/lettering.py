@@ -10,11 +10,7 @@ from PySide6.QtGui import QColor, QFont, QFontDatabase, QPainter, QTextLayout, Q
 
 from widgets import theme
 
-LEFT, CENTRE, RIGHT = (
-    Qt.AlignmentFlag.AlignLeft,
-    Qt.AlignmentFlag.AlignHCenter,
-    Qt.AlignmentFlag.AlignRight,
-)
+LEFT, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 LEADING = 1.36
 _FINE = 20  # Qt's fonts come in whole pixels, so text is set this much larger and scaled down
 _UNBOUNDED = 50_000.0

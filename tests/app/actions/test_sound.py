@@ -155,8 +155,8 @@ def test_a_breath_is_drawn_where_and_as_it_sounds(user, system, mode, page_s, va
     picture = pane.grab().toImage()
 
     def around(time_s):
-        at = pane.position_of(time_s, value).toPoint()
-        pixels = [(at.x() + x, at.y() + y) for x in range(-8, 9) for y in range(-5, 6)]
+        at_x, at_y = round(float(pane.axes.x(time_s))), round(float(pane.axes.y(value)))
+        pixels = [(at_x + x, at_y + y) for x in range(-8, 9) for y in range(-5, 6)]
         return np.mean([picture.pixelColor(*pixel).lightness() for pixel in pixels])
 
     assert abs(around(15.1) - around(17.9)) > 5

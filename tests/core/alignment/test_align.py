@@ -8,7 +8,7 @@ from core.alignment.series import HEART_RATE, RESPIRATION, Series, align_series
 from core.demo import simulate_night
 from core.errors import UserError
 from core.study import Clock
-from tests.simulated_clocks import second_device, simulated_beats, slpdb_nights
+from tests.simulated_clocks import second_device, simulated_beats, slpdb_beats_s
 from tests.studies import channel
 
 SETTINGS = AlignmentSettings()
@@ -30,7 +30,7 @@ def test_offset_and_drift_are_found(offset_s, drift_ppm):
 
 
 def test_real_nights_align_on_twenty_minutes(data):
-    for seed, night in enumerate(slpdb_nights(data).values()):
+    for seed, night in enumerate(slpdb_beats_s(data).values()):
         other = second_device(night[night > 2400], 5000, 1000 * (-1) ** seed, seed)
         found = align_beats(night[night < 3600], other, SETTINGS)
         assert error_ms(found, 5000, 1000 * (-1) ** seed, [2400, 3600]) < 1
@@ -73,7 +73,7 @@ def test_a_rhythm_that_repeats_exactly_has_no_one_offset():
 
 
 def test_different_people_never_match(data):
-    nights = [night[night < 3600] for name, night in slpdb_nights(data).items() if name[-1] != "b"]
+    nights = [night[night < 3600] for name, night in slpdb_beats_s(data).items() if name[-1] != "b"]
     for first, second in zip(nights, np.roll(np.arange(len(nights)), 1), strict=True):
         assert not align_beats(first, nights[second], SETTINGS).confident
         rates = heart_rate(first), heart_rate(nights[second])

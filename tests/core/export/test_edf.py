@@ -8,9 +8,9 @@ import pytest
 from core.export import export_study
 from core.formats import read_file
 from core.study import Clock
-from core.study.edits import set_clock, set_patient
+from core.study.edits import set_patient
 from core.study.event_edits import add_event
-from tests.studies import START, channel, make_study, with_recording
+from tests.studies import START, channel, make_study, set_clock, with_recording
 
 
 def exported(study, folder):

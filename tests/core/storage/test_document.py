@@ -72,14 +72,14 @@ def test_a_study_that_was_never_saved_is_recovered(document):
     (draft,) = drafts.recoverable()
     assert (draft.name, draft.edits) == ("demo_psg", 2)
 
-    again = Document.recover(draft)
+    again = Document.open(draft.path)
     assert (again.study, again.path, again.dirty) == (document.study, None, True)
     assert np.array_equal(ecg(again.study), ecg(document.study))
     again.commit(set_notes("third"))
     again.close()
     (draft,) = drafts.recoverable()
     assert load_study(draft.path).study.value("notes") == "third"
-    drafts.discard_draft(draft)
+    Document.open(draft.path).close(discard=True)
     assert list(draft.path.parent.iterdir()) == []
 
 

@@ -64,7 +64,7 @@ def test_edits_outlive_a_vanished_drive(document, tmp_path):
     document.close()
 
     (draft,) = drafts.recoverable()
-    again = Document.recover(draft)
+    again = Document.open(draft.path)
     assert again.study.log == document.study.log
     again.save(tmp_path / "b.veglia")
     again.close()

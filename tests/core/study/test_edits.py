@@ -3,7 +3,7 @@ import pytest
 
 from core.errors import UserError
 from core.study import Clock, Edit, Events, beat_edits, edits, event_edits
-from tests.studies import make_study, with_recording
+from tests.studies import make_study, set_clock, with_recording
 
 
 def after(study, *makers):
@@ -77,7 +77,7 @@ def test_events_follow_their_recording_and_leave_with_it():
         with_recording(make_study(duration_s=300), "band", beats_s=[1, 2], offset_s=20),
         lambda s: event_edits.add_event(s, "snore", 35, 30, recording="band"),
         lambda s: event_edits.add_event(s, "apnea", 50, 60),
-        lambda s: edits.set_clock(s, "band", Clock.linear(100)),
+        lambda s: set_clock(s, "band", Clock.linear(100)),
     )
     assert study.events().spans.tolist() == [[50, 60], [110, 115]]
     study = edits.remove_recording(study, "band").apply(study)

@@ -9,10 +9,9 @@ from core.analysis.steps.event_comparison import DETECTED, IMPORTED, comparison
 from core.demo import simulate_night
 from core.study import Edit, Events
 from core.study.clock import Clock
-from core.study.edits import set_clock
 from core.study.event_edits import add_event, added_events_change, change_events, review_events
 from tests.breathing_nights import against_truth, analysed, night_study
-from tests.studies import channel, make_study, with_recording
+from tests.studies import channel, make_study, set_clock, with_recording
 
 CASES = [
     ("auto", "flow", "flow"),
