@@ -1,5 +1,6 @@
 """Opening files in the window. An open study stays untouched until the new one has loaded."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -18,7 +19,7 @@ from core.opening.night import choices_of
 from core.opening.scoring import stages_removal
 from core.storage.document import Document
 from core.storage.drafts import Draft, recoverable
-from core.storage.loading import is_study_file
+from core.storage.loading import SUFFIX, is_study_file
 from core.storage.sources import SourceChangedError, locate_source
 from core.study import Assumption, Edit, Study
 from core.study.edit import apply_changes
@@ -52,7 +53,7 @@ class Opening:
         self._reading: list[Request] = []  # once for each of its jobs that runs
         self.drafts: list[Draft] = []  # work on the open night that a crash left unsaved
         self.unreadable: set[str] = set()  # recordings whose file has gone since it was opened
-        self.assumptions: dict[str, list[Assumption]] = {}  # by the file's absolute path
+        self.assumptions: dict[str, list[Assumption]] = {}  # by the path of the source
 
     @property
     def folder(self) -> Path:
@@ -67,12 +68,8 @@ class Opening:
             "All files (*);;Veglia studies (*.veglia);;EDF and BDF (*.edf *.bdf *.rec);;"
             "WFDB (*.hea *.atr *.qrs);;Tables (*.csv *.tsv *.txt *.xlsx)"
         )
-        return [
-            Path(name)
-            for name in QFileDialog.getOpenFileNames(self._window, title, str(self.folder), kinds)[
-                0
-            ]
-        ]
+        names, _ = QFileDialog.getOpenFileNames(self._window, title, str(self.folder), kinds)
+        return [Path(name) for name in names]
 
     def open(
         self,
@@ -85,7 +82,7 @@ class Opening:
 
     def add(self, paths: Sequence[Path], options: Mapping[str, str] | None = None) -> None:
         """Add files to the open study. A study among them is opened instead."""
-        adding = not any(path.suffix.lower() == ".veglia" for path in paths)
+        adding = not any(path.suffix.lower() == SUFFIX for path in paths)
         self.submit(Request([path.absolute() for path in paths], adding, options or {}, True))
 
     def import_table(self, path: Path) -> None:
@@ -213,7 +210,7 @@ class Opening:
                 self._ask_and_retry(request, path, found)
                 return
         for path in request.paths:
-            self.assumptions[str(path.resolve())] = [
+            self.assumptions[os.path.abspath(path)] = [
                 found for of, found in read.assumptions if of == path
             ]
         if not read.edit.apply(Study()).value("simulated"):

@@ -45,6 +45,15 @@ def read_only(folder):
         folder.chmod(0o755)
 
 
+def linked_folder(folder):
+    """Another path to the same folder."""
+    try:
+        (folder / "link").symlink_to(folder, target_is_directory=True)
+    except OSError:
+        pytest.skip("Windows lets few users make links")
+    return folder / "link"
+
+
 def contents(folder):
     """Everything in a folder, hidden files included."""
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}

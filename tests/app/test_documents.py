@@ -15,6 +15,7 @@ from core.storage.document import Document
 from core.storage.drafts import recoverable
 from core.storage.loading import load_study
 from core.storage.recent import recent_studies
+from tests.faults import linked_folder
 
 Button = QMessageBox.StandardButton
 
@@ -131,8 +132,11 @@ def test_sample_numbers_without_a_rate_are_asked_about(user, tmp_path):
     assert np.diff(user.settle().study.beats(user.study.primary).time_s) == pytest.approx(1)
 
 
-def test_the_unit_taken_is_shown_and_can_be_changed(user, tmp_path):
+@pytest.mark.parametrize("linked", [False, True])
+def test_the_unit_taken_is_shown_and_can_be_changed(user, tmp_path, linked):
     path = tmp_path / "rr.txt"
+    if linked:  # which resolves to another path, as a mapped network drive does on Windows
+        path = linked_folder(tmp_path) / path.name
     path.write_text("\n".join(["800", "820"] * 150))
     assert user.open(path).dialog() is None
     user.window.notices.act.click()
