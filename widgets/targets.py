@@ -11,6 +11,7 @@ from core.study.scorings import WHILE_BLIND
 from widgets.session import Session
 
 REACH_S = 0.15
+_NO_BEATS = "This study has no beats, and no ECG to find them in."
 
 
 def target_recording(session: Session) -> str:
@@ -20,7 +21,7 @@ def target_recording(session: Session) -> str:
     for id in wanted:
         if id in known:
             return id
-    raise UserError("This study has no beats, and no ECG to find them in.")
+    raise UserError(_NO_BEATS)
 
 
 def target_time_s(session: Session) -> float:
@@ -47,9 +48,8 @@ def target_beats(session: Session) -> tuple[str, Floats]:
     found = time_s[(time_s >= start_s) & (time_s <= end_s)]
     if not len(found):
         raise UserError("Click a beat or an event, or select a stretch, first.")
-    return id, found if view.selection else found[
-        [np.argmin(np.abs(found - (start_s + end_s) / 2))]
-    ]
+    nearest = np.argmin(np.abs(found - (start_s + end_s) / 2))
+    return id, found if view.selection else found[[nearest]]
 
 
 def target_epochs(session: Session) -> Ints:
@@ -71,4 +71,4 @@ def needs_sight(session: Session) -> str:
 
 
 def needs_beats(session: Session) -> str:
-    return "" if session.study.primary else "This study has no beats, and no ECG to find them in."
+    return "" if session.study.primary else _NO_BEATS

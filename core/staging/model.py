@@ -6,7 +6,6 @@ import zipfile
 import zlib
 from dataclasses import dataclass, fields
 from functools import cache
-from importlib.resources import files
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from core.arrays import Floats, Ints, Texts
 from core.errors import UserError
 from core.staging.inputs import CUES, Inputs, smooth
+from resources import RESOURCES
 
 THREE_CLASSES = ("W", "NREM", "R")
 FOUR_CLASSES = ("W", "light", "deep", "R")
@@ -149,7 +149,7 @@ class StagingModel:
 
 @cache
 def shipped_model() -> StagingModel:
-    return StagingModel.from_bytes((files("resources") / "models" / MODEL_FILE).read_bytes())
+    return StagingModel.from_bytes((RESOURCES / "models" / MODEL_FILE).read_bytes())
 
 
 def standardised(heart: Floats, centre: Floats, scale: Floats) -> Floats:
