@@ -182,7 +182,7 @@ def test_an_unexpected_error_is_shown_and_logged_without_its_message(user, beats
     except KeyError as error:
         CrashReporter(user.window).hook(KeyError, error, error.__traceback__)
     assert "Your work is kept" in user.settle().dialog().text()
-    log = (user_folder("logs") / "errors.log").read_text()
+    log = (user_folder("logs") / "errors.log").read_text("utf-8")
     assert "KeyError" in log
     assert "patient's" not in log
     assert user.study is study

@@ -19,7 +19,7 @@ def answers(study):
 def test_the_command_scores_every_row_and_leaves_incomplete_ones_empty(tmp_path):
     path, out = text_file(tmp_path, lines(ANSWER_ROWS), "answers.csv"), tmp_path / "scores.csv"
     outcome = veglia("questionnaires", path, "--out", out)
-    rows = csv.DictReader(out.read_text().splitlines())
+    rows = csv.DictReader(out.read_text("utf-8").splitlines())
     assert [(r["person"], r["psqi_total"], r["sleeps_total"]) for r in rows] == [
         ("A", "", ""),
         ("B", str(B_TOTAL), "41"),
@@ -34,7 +34,7 @@ def test_answers_join_a_night_and_their_words_stay_out_of_an_anonymous_export(tm
     assert "person=A|B|C" in veglia("analyze", *files, "--out", tmp_path / "out").stderr
     assert veglia("analyze", *files, "--set", "person=b", "--out", tmp_path / "out").status == 0
     veglia("export", tmp_path / "out" / "study.veglia", "--anonymous", "--out", tmp_path / "anon")
-    named, anonymous = ((tmp_path / d / "summary.json").read_text() for d in ("out", "anon"))
+    named, anonymous = ((tmp_path / d / "summary.json").read_text("utf-8") for d in ("out", "anon"))
     assert json.loads(anonymous)["questionnaires"]["psqi"]["total"] == B_TOTAL
     assert "Ada" in named and "Ada" not in anonymous
 

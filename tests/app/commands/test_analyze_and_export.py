@@ -45,7 +45,7 @@ def study(beats, tmp_path):
 
 
 def summary_in(folder):
-    return json.loads((folder / "summary.json").read_text())
+    return json.loads((folder / "summary.json").read_text("utf-8"))
 
 
 @pytest.mark.parametrize("given", ["beats", "stages"])

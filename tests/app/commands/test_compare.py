@@ -36,6 +36,8 @@ def test_a_study_and_its_export(tmp_path):
     assert "only 'main', 'anna'" in veglia("compare", path, "--second", "bob").stderr
 
     assert veglia("export", path, "--out", tmp_path / "out").status == 0
-    (found,) = json.loads((tmp_path / "out/summary.json").read_text())["scorers"]["comparisons"]
+    (found,) = json.loads((tmp_path / "out/summary.json").read_text("utf-8"))["scorers"][
+        "comparisons"
+    ]
     assert found["kappa"] == pytest.approx(KAPPA)
     assert found["events"] == [{"kind": "breathing", "both": 2, "first_only": 1, "second_only": 1}]

@@ -64,7 +64,7 @@ def assert_as_exported(folder):
     assert veglia("report", folder / "study.veglia", "--out", folder / "r.pdf").status == 0
     pdf, summary = (
         (folder / "r.pdf").read_bytes(),
-        json.loads((folder / "summary.json").read_text()),
+        json.loads((folder / "summary.json").read_text("utf-8")),
     )
     text, compared = text_of(pdf), 0
     assert 2 <= len(page_texts(pdf)) <= 4

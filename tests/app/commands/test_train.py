@@ -50,7 +50,7 @@ def test_too_little_is_refused(tmp_path, options, cause):
 def test_a_recording_is_not_written_over(tmp_path):
     beats = write_scored_nights(tmp_path, [2]) / "P2_beats.csv"
     assert "is no model" in veglia("train", tmp_path, "--out", beats).stderr
-    assert beats.read_text().startswith("time_s")
+    assert beats.read_text("utf-8").startswith("time_s")
 
 
 def test_accepted_suggestions_are_not_learnt_from():

@@ -43,7 +43,7 @@ def test_the_tables_hold_what_analyze_gives(nights, out, tmp_path):
     first, second = rows_in(out / "nights.csv")
     assert [first[key] for key in ("person", "group", "label.shift")] == ["P1", "'=control", "-2"]
     assert float(first["hrv.mean_hr_bpm"]) == pytest.approx(60, abs=0.1)
-    summary = json.loads((alone / "summary.json").read_text())
+    summary = json.loads((alone / "summary.json").read_text("utf-8"))
     assert float(second["hrv.rmssd_ms"]) == summary["hrv"]["rmssd_ms"]
     assert second["breathing.odi3"] == ""
     joined = [row for row in rows_in(out / "epochs.csv") if row["night"] == "second"]

@@ -78,7 +78,7 @@ def test_an_export_holds_tables_and_figures_and_nothing_older(table):
     assert [file.name for file in out.rglob("*.*")] == ["findings.txt"]
     (out / "groups.csv").write_text("mine")
     assert veglia("cohort", table, "--compare", "group=control,<b>").status == 2
-    assert (out / "groups.csv").read_text() == "mine"
+    assert (out / "groups.csv").read_text("utf-8") == "mine"
 
 
 @pytest.mark.parametrize(

@@ -53,8 +53,10 @@ def test_an_anonymous_export_keeps_results_that_look_like_the_name(night, tmp_pa
     export_study(study, tmp_path / "a", anonymous=True)
     export_study(study, tmp_path / "b")
     for name in ("beats.csv", "epochs.csv", "hrv.csv"):
-        assert (tmp_path / "a" / name).read_text() == (tmp_path / "b" / name).read_text()
-    assert "40.0,15.5,apnea,manual" in (tmp_path / "a" / "events.csv").read_text()
+        assert (tmp_path / "a" / name).read_text("utf-8") == (tmp_path / "b" / name).read_text(
+            "utf-8"
+        )
+    assert "40.0,15.5,apnea,manual" in (tmp_path / "a" / "events.csv").read_text("utf-8")
 
 
 @pytest.mark.parametrize("format", FORMATS)

@@ -55,7 +55,9 @@ def test_tables_hold_the_edits(night, tmp_path, format):
 def test_the_summary_is_in_each_format(night, tmp_path):
     for format in READERS:
         export_study(night, tmp_path, format)
-    assert json.loads((tmp_path / "summary.json").read_text())["sleep"]["total_sleep_min"] == 2
+    assert (
+        json.loads((tmp_path / "summary.json").read_text("utf-8"))["sleep"]["total_sleep_min"] == 2
+    )
     for format in ("xlsx", "parquet"):
         values = READERS[format](tmp_path, "summary").set_index(["section", "name"]).value
         assert values["sleep", "total_sleep_min"] == 2
@@ -66,7 +68,9 @@ def test_the_summary_is_in_each_format(night, tmp_path):
 def test_small_and_large_numbers_keep_their_digits(tmp_path):
     table = {"time_s": np.array([288000.123456, -0.0]), "volts": np.array([-1.234567e-8, np.inf])}
     write_delimited(tmp_path / "a.csv", table)
-    assert (tmp_path / "a.csv").read_text() == "time_s,volts\n288000.123456,-1.234567e-08\n0.0,\n"
+    assert (tmp_path / "a.csv").read_text(
+        "utf-8"
+    ) == "time_s,volts\n288000.123456,-1.234567e-08\n0.0,\n"
 
 
 def test_no_text_becomes_a_formula(tmp_path):
@@ -96,7 +100,7 @@ def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(night, tmp_path, monke
 
 def test_rr_text_has_no_interval_across_an_artefact(night, tmp_path):
     (path,) = export_study(night, tmp_path, "rr")
-    assert [float(line) for line in path.read_text().splitlines()] == (
+    assert [float(line) for line in path.read_text("utf-8").splitlines()] == (
         [1000] * 19 + [750, 1250] + [1000] * 155
     )
     with pytest.raises(UserError, match="no intervals"):

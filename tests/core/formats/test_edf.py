@@ -11,7 +11,7 @@ from tests.files import edf_bytes, edf_file, opened, warnings_of
 
 
 def test_every_sample_gives_its_expected_values(data):
-    for row in csv.DictReader((data / "edf/expected.csv").read_text().splitlines()):
+    for row in csv.DictReader((data / "edf/expected.csv").read_text("utf-8").splitlines()):
         found = read_file(data / "edf" / row["file"])
         assert found.start == datetime.fromisoformat(row["start"]), row
         assert found.duration_s == float(row["duration_s"]), row

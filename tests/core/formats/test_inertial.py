@@ -69,7 +69,7 @@ def test_muse_keeps_the_jump_of_its_clock_as_a_gap(data):
 
 def test_posture_sessions_need_a_rate_and_hold_the_expected_vectors(data):
     folder = data / "inertial" / "postures"
-    for row in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
+    for row in csv.DictReader((folder / "expected.csv").read_text("utf-8").splitlines()):
         found = read_file(folder / row["file"], {"rate": "1"})
         group = ["supine", "prone", "left", "right"].index(row["posture"])
         held = axes(found, "accel")[:, (found.channels[-1].signal[:] - 1) // 3 == group]

@@ -20,7 +20,7 @@ from tests.files import (
 
 
 def test_every_sample_gives_its_expected_values(data):
-    for row in csv.DictReader((data / "hypnograms/expected.csv").read_text().splitlines()):
+    for row in csv.DictReader((data / "hypnograms/expected.csv").read_text("utf-8").splitlines()):
         study = opened(data / "hypnograms" / row["file"])
         row["?"] = row["other"]
         expected = {s: int(row[s]) for s in ("W", "N1", "N2", "N3", "R", "?") if row[s] != "0"}

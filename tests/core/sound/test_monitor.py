@@ -150,7 +150,7 @@ def test_the_alarm_sounds_is_posted_and_is_recorded(tmp_path, monkeypatch, carer
     session.close()
     assert carer.posts[-1][:2] == ("/bed", f"Bearer {TOKEN}")
     assert soundfile.info(session.recorder.paths[0]).duration == 40
-    assert "alarm_no_breath" in session.recorder.paths[1].read_text()
+    assert "alarm_no_breath" in session.recorder.paths[1].read_text("utf-8")
     assert not any(TOKEN.encode() in path.read_bytes() for path in tmp_path.iterdir())
     assert TOKEN not in caplog.text + repr(carer.address)
 

@@ -63,7 +63,7 @@ def test_a_study_of_format_1_opens_and_exports(tmp_path):
     assert study.channels("ecg")[0].signal[49:52].tolist() == [0, 1, 0]
     assert study.log[-1].description == "Score epoch 2 as R"
     assert veglia("export", FORMAT_1, "--out", tmp_path).status == 0
-    assert "\n10.25,750.0," in (tmp_path / "beats.csv").read_text()
+    assert "\n10.25,750.0," in (tmp_path / "beats.csv").read_text("utf-8")
 
 
 def test_h5py_alone_reads_the_beats(saved):
