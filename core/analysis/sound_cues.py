@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from core.atomic import same_file
 from core.errors import UserError
 from core.sound.listening import Listening, full_scale_of
 from core.sound.player import Cue
@@ -42,7 +43,7 @@ def save_stretch(
     study: Study, channel: Channel, stretch_s: tuple[float, float], path: Path
 ) -> None:
     """Write a stretch of study time as a WAV file, as it was recorded."""
-    if any(path.resolve() == Path(r.source.path).resolve() for r in study.recordings):
+    if any(same_file(path, r.source.path) for r in study.recordings):
         raise UserError(f"{path.name} is a recording of this study. Choose another name.")
     samples = slice(*(round(sound_time_s(study, channel, t) * channel.rate_hz) for t in stretch_s))
     save_excerpt(path, channel.signal, channel.rate_hz, samples, _full_scale(study, *channel.key))

@@ -12,6 +12,7 @@ from typing import BinaryIO
 import numpy as np
 
 from core.arrays import Floats
+from core.atomic import atomic_file
 from core.dsp.signal import Signal, blocks
 from core.errors import InputError
 
@@ -73,19 +74,17 @@ def save_excerpt(
     """Write part of a sound as recorded, in 24 bits. A gap becomes silence."""
     import soundfile
 
-    draft = path.with_name(f"{path.name}.part")
     try:
-        with soundfile.SoundFile(draft, "w", round(rate_hz), 1, "PCM_24", format="WAV") as file:
+        with (
+            atomic_file(path) as temporary,
+            soundfile.SoundFile(temporary, "w", round(rate_hz), 1, "PCM_24", format="WAV") as file,
+        ):
             for _, block in blocks(_Excerpt(sound, samples), 1 << 20):
                 file.write(np.clip(np.nan_to_num(block / full_scale), -1, 1))
-        draft.replace(path)
-    except (OSError, soundfile.SoundFileError, AssertionError) as error:  # the last: a short write
+    except (soundfile.SoundFileError, AssertionError) as error:  # the last: a short write
         raise InputError(
             path, "It cannot be written. Check the folder and its free space."
         ) from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 class _Excerpt:
