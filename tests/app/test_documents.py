@@ -1,5 +1,6 @@
 """Opening, saving and closing in the window: nothing is lost, and nothing is guessed."""
 
+import os
 import shutil
 
 import numpy as np
@@ -40,12 +41,12 @@ def answer(user, button):
 
 @pytest.mark.parametrize("content", [None, b"", b"\x00\x01\x02" * 500])
 def test_a_bad_file_is_named_and_harms_no_open_study(user, beats_file, tmp_path, content):
-    bad = tmp_path / "<b>bad.edf"
+    bad = tmp_path / ("&amp;bad.edf" if os.name == "nt" else "<b>bad.edf")  # it reads as markup
     if content is not None:
         bad.write_bytes(content)
     study = user.open(beats_file).press("2").study
     user.open(bad)
-    assert "<b>bad.edf" in user.dialog().text()
+    assert bad.name in user.dialog().text()
     assert user.dialog().textFormat() == Qt.TextFormat.PlainText
     assert user.study is study
 
