@@ -153,12 +153,18 @@ class Docking:
                     window.tabifyDockWidget(holders[0], holder)
                 holder.setVisible(name in holder.kind.layouts)
             shown = [holder for holder in holders if name in holder.kind.layouts]
-            for front in sorted(shown, key=lambda holder: name not in holder.kind.leads)[:1]:
-                front.raise_()
+            self.raise_leading()
             if layout := window.layout():
                 layout.activate()
             window.resizeDocks(shown, [WIDTH_PX] * len(shown), Qt.Orientation.Horizontal)
         self._dress_tabs()
+
+    def raise_leading(self) -> None:
+        """Bring to the front the layout's main dock, or else the first that suits the study."""
+        study = self._window.session.study
+        shown = [h for h in self.holders.values() if not h.isHidden() and h.kind.suits(study)]
+        for front in sorted(shown, key=lambda h: self._layout_name not in h.kind.leads)[:1]:
+            front.raise_()
 
     def _dress_tabs(self) -> None:
         direct = Qt.FindChildOption.FindDirectChildrenOnly

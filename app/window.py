@@ -92,6 +92,7 @@ class Window(QMainWindow):
         self.rebuild()
         if first:
             self.docking.use_layout(self.layout_name)
+        self.docking.raise_leading()
 
     def rebuild(self) -> None:
         """Build everything that shows the study or the theme anew."""

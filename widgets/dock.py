@@ -26,6 +26,7 @@ class Dock(QWidget):
     order: ClassVar[int] = 50
     layouts: ClassVar[Collection[str]] = ()  # those that show it unasked
     leads: ClassVar[Collection[str]] = ()  # those in which it is the tab in front
+    needs_beats: ClassVar[bool] = False
     queue: ClassVar[type[ReviewQueue] | None] = None  # gets the review keys when the user opens it
 
     status_changed = Signal(str)
@@ -33,6 +34,11 @@ class Dock(QWidget):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         Dock.ALL[cls.title] = cls
+
+    @classmethod
+    def suits(cls, study: Study) -> bool:
+        """Whether it will have something to show. A study opens on a dock that does."""
+        return not cls.needs_beats or bool(study.beat_recordings())
 
     def __init__(self, session: Session) -> None:
         super().__init__()

@@ -28,6 +28,7 @@ def test_a_second_scorer_sees_nothing_of_the_first_even_after_reopening(
     assert [row[2] for row in user.dock("Log").table.texts()][-1].endswith("blind")
     assert [row[0] for row in user.dock("Scorers").scorings.texts()] == ["second scorer"]
     assert not user.window.menus.actions["export"].isEnabled()
+    assert user.dock("Events").headline.text() == "No AHI"
 
     agree(user.run("score_blind"))
     assert user.session.document.study.hypnogram() == first.hypnogram()

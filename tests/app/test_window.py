@@ -151,6 +151,16 @@ def test_everything_can_be_shown_for_a_study_with_almost_nothing(user, contents)
     assert user.press("N", "Return", "K", "Del", "E", "Space", "End").dialog() is None
 
 
+def test_a_study_opens_on_a_dock_that_has_something_to_show(user):
+    def in_front(**contents):
+        holders = user.show(make_study(**contents)).window.docking.holders
+        return [title for title, held in holders.items() if held.dock and held.dock.isVisible()]
+
+    assert in_front(stages=["W", "N2"]) == ["Summary"]
+    assert in_front(channels=[channel("spo2", np.full(600, 96.0), 1)]) == ["Events"]
+    assert in_front(beats_s=[1.0, 2.0]) == ["Review"]
+
+
 def test_each_layout_fits_a_small_screen(user, whole_night):
     user.show(whole_night)
     for name in LAYOUTS:

@@ -160,10 +160,12 @@ class TableImportDialog(FormDialog):
         self.outcome.setText(trial.text)
         self.curve.setData(trial.time_s, trial.values)
         name_axis(self.plot, "left", trial.label)
+        self.plot.getPlotItem().show()
 
     def _refuse(self, error: UserError) -> None:
         cause = error.cause if isinstance(error, InputError) else str(error)
         needs_rate = isinstance(error, AmbiguousInputError) and error.option == "rate"
         self._job, self._refusal = None, f"{cause} Type it above." if needs_rate else cause
         self.outcome.setText(self._refusal)
+        self.plot.getPlotItem().hide()  # axes around nothing would mislead
         self.curve.clear()

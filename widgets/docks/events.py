@@ -5,6 +5,8 @@ from typing import Any
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout
 
 from core.analysis.steps.breathing_summary import breathing_summary
+from core.study import Study
+from core.study.scorings import working_name
 from widgets.dock import Dock
 from widgets.events.comparing import Comparing
 from widgets.events.event_list import EventList
@@ -20,6 +22,10 @@ class EventsDock(Dock):
     layouts = ("night", "scoring")
     leads = ("scoring",)
     queue = EventQueue
+
+    @classmethod
+    def suits(cls, study: Study) -> bool:
+        return bool(len(study.events())) or any(r.channels for r in study.recordings)
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -55,6 +61,10 @@ class EventsDock(Dock):
             nothing = "No signal or scoring tells of breathing events yet."
             no_hours = "There are no hours of sleep or of valid recording to divide by."
             self.basis.setText(no_hours if figures["ahi_basis"] else nothing)
+            return
+        if working_name(self.study) and not figures["events_counted"]:
+            self.headline.setText("No AHI")
+            self.basis.setText("No breathing event is counted in this scoring yet.")
             return
         name = "Estimated AHI" if figures["ahi_is_estimate"] else "AHI"
         self.headline.setText("{name} {ahi:.1f}/h, {ahi_class}".format(name=name, **figures))

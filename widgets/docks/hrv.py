@@ -34,6 +34,7 @@ class HrvDock(Dock):
     title = "HRV"
     order = 30
     layouts = ("night", "beats", "poles")
+    needs_beats = True
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -21,6 +21,7 @@ from widgets.controls import enable, icon_button
 from widgets.dock import Dock
 from widgets.hrv.charts import SpectrumChart
 from widgets.hrv.choices import Choice, RecordingChoice
+from widgets.plot.charts import pen
 from widgets.poles.by_stage import BoxChart
 from widgets.poles.circle import UnitCircle
 from widgets.poles.common import (
@@ -43,6 +44,7 @@ class PolesDock(Dock):
     order = 20
     layouts = ("night", "poles")
     leads = ("poles",)
+    needs_beats = True
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -109,7 +111,7 @@ class PolesDock(Dock):
             trails = self.results.latest(pole_trails, recording_id, series, *self._trail_span())
             self.circle.show_trails(trails)
             self.spectrum.plot.setLabel("left", "ms²/Hz" if series == "rr" else "Signal unit²/Hz")
-            self.spectrum.curve.setPen(SERIES_COLOURS[series]())
+            self.spectrum.curve.setPen(pen(SERIES_COLOURS[series]()))
             self._show_cursor()
         elif tab == _BY_STAGE:
             boxes = self.results.get(feature_by_stage, recording_id, self.feature.chosen)

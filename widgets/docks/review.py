@@ -23,6 +23,7 @@ class ReviewDock(Dock):
     layouts = ("night", "beats", "wearable")
     leads = ("night", "beats")
     queue = SuspectQueue
+    needs_beats = True
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -51,6 +51,7 @@ class ShapesDock(Dock):
     title = "Shapes"
     order = 11
     layouts = ("beats",)
+    needs_beats = True
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -111,6 +112,7 @@ class ShapesDock(Dock):
             self._draw(groups, labels)
         for row, (group, count) in enumerate(zip(groups, counts, strict=True)):
             self.tiles.item(row).setText(_caption(group, count))
+        self.tiles.doItemsLayout()  # or the last captions are cut off, with no scroll bar
         if groups:
             self.heading.setText("Pick a group, or several with Ctrl, to edit all its beats.")
         elif recording_id and self.session.busy:

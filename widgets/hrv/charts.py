@@ -9,7 +9,7 @@ from core.arrays import Floats
 from core.hrv.bands import Bands
 from core.hrv.measures import Hrv
 from widgets import theme
-from widgets.plot.charts import chart
+from widgets.plot.charts import chart, pen
 from widgets.plot.frame import small_font
 from widgets.poles.common import BAND_COLOURS
 
@@ -26,8 +26,8 @@ class ChartBox(QWidget):
         return QSize(300, 140)  # pyqtgraph's own would make a dock scroll
 
     def add_raw_and_corrected(self) -> tuple[pg.PlotCurveItem, pg.PlotCurveItem]:
-        raw = pg.PlotCurveItem(pen=pg.mkPen(theme.SUSPECT()), connect="finite")
-        corrected = pg.PlotCurveItem(pen=pg.mkPen(theme.HEART()), connect="finite")
+        raw = pg.PlotCurveItem(pen=pen(theme.SUSPECT()), connect="finite")
+        corrected = pg.PlotCurveItem(pen=pen(theme.HEART()), connect="finite")
         self.plot.addItem(raw)
         self.plot.addItem(corrected)
         return raw, corrected

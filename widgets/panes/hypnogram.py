@@ -33,6 +33,7 @@ class HypnogramPane(Pane):
     def __init__(self, session: Session, offer: Offer) -> None:
         super().__init__(session, offer)
         self.setMinimumHeight(6 * self.fontMetrics().height())  # so that each stage is named
+        self.setMaximumHeight(16 * self.fontMetrics().height())
 
     def title(self) -> str:
         name = self.study.hypnogram_of_record

@@ -1,6 +1,7 @@
 """pyqtgraph plots for docks and dialogs, in the theme's colours."""
 
 import pyqtgraph as pg
+from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QApplication
 
 from widgets import theme
@@ -25,6 +26,11 @@ def chart(name: str, x_label: str = "", y_label: str = "", zoomable: bool = Fals
         axis.label.setFont(font)
         axis.setLabel(text or None, color=theme.MUTED().name())
     return plot
+
+
+def pen(colour: QColor) -> QPen:
+    """pyqtgraph counts in device pixels, which leaves hairlines on a dense screen."""
+    return pg.mkPen(colour, width=QApplication.primaryScreen().devicePixelRatio())
 
 
 def name_axis(plot: pg.PlotWidget, side: str, text: str) -> None:

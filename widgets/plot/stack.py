@@ -13,7 +13,7 @@ from widgets.panes.overview import Overview
 from widgets.plot.pane import Offer, Pane
 from widgets.plot.time_axis import TimeAxis
 from widgets.session import Session
-from widgets.text import menu_text, span_text
+from widgets.text import label, menu_text, span_text
 
 TREND_SPANS_S = (120, 300, 600, 1800, 3600, 7200)
 
@@ -44,6 +44,8 @@ class PaneStack(QWidget):
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setWidget(self._splitter)
         self.axis = TimeAxis(session, self._splitter)
+        self._no_signals = label("This study has no signals. Drop the night's recording here.")
+        self._no_signals.setAlignment(Qt.AlignmentFlag.AlignCenter)
 
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
@@ -52,6 +54,7 @@ class PaneStack(QWidget):
         column.addSpacing(3)
         column.addWidget(self.axis)
         column.addWidget(scroll, 1)
+        column.addWidget(self._no_signals, 1)
         self.setFocusProxy(self.overview)
         session.changed.connect(self._arrange)
         session.view.options_changed.connect(self._arrange)
@@ -108,6 +111,8 @@ class PaneStack(QWidget):
 
     def _arrange(self) -> None:
         study, overlaid = self._session.study, self._session.view.options.overlay_devices
+        has_signals = study.beat_recordings() or any(r.channels for r in study.recordings)
+        self._no_signals.setVisible(not has_signals)
         kinds = sorted(Pane.ALL, key=lambda kind: kind.order)
         offers = [(kind, offer) for kind in kinds for offer in kind.offers(study)]
         places, chosen = self._remembered("order"), self._remembered("shown")
