@@ -46,6 +46,7 @@ class Menus:
 
     def apply_keys(self) -> None:
         changed = preferences.get("keys", {})
+        self._shown: dict[str, tuple[str, str]] = {}  # each action's text, and why it cannot run
         for name, action in self.actions.items():
             action.setShortcuts(
                 [QKeySequence(key) for key in changed.get(name, ACTIONS[name].keys)]
@@ -86,11 +87,13 @@ class Menus:
             action = self.actions[name]
             why_not = self._why_not(declared)
             text = declared.retitle(session) if session and declared.retitle else declared.text
-            key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            named = text.rstrip("…") + (f" ({key})" if key else "")
-            action.setEnabled(not why_not)
-            action.setText(menu_text(text))
-            action.setToolTip(tooltip(f"{named}\n{why_not}" if why_not else named))
+            if self._shown.get(name) != (text, why_not):
+                self._shown[name] = text, why_not
+                key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+                named = text.rstrip("…") + (f" ({key})" if key else "")
+                action.setEnabled(not why_not)
+                action.setText(menu_text(text))
+                action.setToolTip(tooltip(f"{named}\n{why_not}" if why_not else named))
             if declared.checked and (session or not declared.study):
                 action.setChecked(declared.checked(window))
         for submenu, menu in self._submenus:

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -53,6 +54,10 @@ class Jobs(QObject):
         self.running: list[Job] = []
         self._closed = threading.Event()
         self._pool = ThreadPoolExecutor(THREADS, "veglia-job")
+        # Threads share Python with the GUI thread, so they start once it has drawn its frame.
+        self._waiting: list[tuple[Job, Callable[[], Any]]] = []
+        self._starter = QTimer(self, singleShot=True, interval=0)
+        self._starter.timeout.connect(self._start_waiting)
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         # Python would collect garbage on any thread, and a widget destroyed off the GUI thread
         # crashes Qt.
@@ -79,7 +84,8 @@ class Jobs(QObject):
         job = Job(title, done, failed, ended, cancellable)
         if not self._closed.is_set():
             self.running.append(job)
-            self._pool.submit(self._work, job, work)
+            self._waiting.append((job, work))
+            self._starter.start() if cancellable else self._start_waiting()
             self.changed.emit()
         return job
 
@@ -90,11 +96,22 @@ class Jobs(QObject):
             Jobs._open -= 1
         for job in self.running:
             job.cancel()
-        self.running = []
+        self.running, self._waiting = [], []
         self._pool.shutdown(wait)
         self._collector.stop()
         if wait and not Jobs._open:
             gc.enable()
+
+    def _start_waiting(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        if waiting:
+            self._pool.submit(self._hand_out, waiting)  # starting a thread is slow too
+
+    def _hand_out(self, waiting: list[tuple[Job, Callable[[], Any]]]) -> None:
+        with suppress(RuntimeError):  # closed meanwhile
+            for job, work in waiting[1:]:
+                self._pool.submit(self._work, job, work)
+        self._work(*waiting[0])
 
     def _work(self, job: Job, work: Callable[[], Any]) -> None:
         result = error = None

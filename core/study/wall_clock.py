@@ -37,7 +37,8 @@ TIME = Section("time", "Clock", TimeSettings)
 
 
 def start_of(study: Study) -> datetime | None:
-    return study.recordings[0].start if study.recordings else None
+    ids = study.value("recordings")
+    return study.recording(ids[0]).start if ids else None
 
 
 def wall_time(study: Study, time_s: float) -> datetime | None:

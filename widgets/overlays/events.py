@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPen
 
 from core.analysis.views.scoring import Lane, event_lanes
 from core.study.event_edits import add_event, event_name, resize_event
@@ -26,6 +27,7 @@ TYPES_ON = {
 SHOWS_EVERY_TYPE = ("hypnogram", "overview")
 MOST_SINGLE = 40  # more of a type on a page are drawn as one band
 MARK_PX = 6
+NAMED_PX = 24  # a narrower event has no room even for initials
 
 
 class EventMarks(Overlay):
@@ -50,10 +52,12 @@ class EventMarks(Overlay):
             rows = lane.between(canvas.start_s, canvas.end_s)
             if len(rows) > MOST_SINGLE:
                 canvas.bands(lane.spans, theme.event_colour(type)(0.2))
-            else:
-                for row in rows:
+            elif len(rows):
+                edges_px = canvas.x([lane.events.onset_s[rows], lane.end_s[rows]])
+                edges_px = edges_px.clip(canvas.left - 1, canvas.right + 1).astype(int).tolist()
+                for row, left, right in zip(rows.tolist(), *edges_px, strict=True):
                     if self._belongs(lane, row):
-                        self._draw_event(canvas, lane, row)
+                        self._draw_event(canvas, lane, row, left, right)
 
     def click(self, at: Point) -> bool:
         for lane, row in self._under(at):
@@ -139,13 +143,20 @@ class EventMarks(Overlay):
             if type != "position":
                 canvas.bands(lane.spans, theme.event_colour(type)(), top, top + height)
 
-    def _draw_event(self, canvas: Canvas, lane: Lane, row: int) -> None:
-        events, edges_s = lane.events, np.array([lane.events.onset_s[row], lane.end_s[row]])
+    def _draw_event(self, canvas: Canvas, lane: Lane, row: int, left: int, right: int) -> None:
+        events, painter = lane.events, canvas.painter
         colour, proposed = theme.event_colour(events.type[row]), events.status[row] == "proposed"
         picked = events.id[row] in self.view.picked.event_ids
-        canvas.bands(edges_s[None], colour(0.3 if picked else 0.1 if proposed else 0.17))
-        canvas.verticals(edges_s, theme.TEXT() if picked else colour(), dashed=proposed)
-        left, right = canvas.x(edges_s).clip(canvas.left, canvas.right)
+        top, bottom = int(canvas.top), int(canvas.bottom)
+        shade = colour(0.3 if picked else 0.1 if proposed else 0.17)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.fillRect(left, top, right - left, bottom - top, shade)
+        style = Qt.PenStyle.DashLine if proposed else Qt.PenStyle.SolidLine
+        painter.setPen(QPen(theme.TEXT() if picked else colour(), 1, style))
+        for x in (left, right):
+            painter.drawLine(x, top, x, bottom)
+        if events.duration_s[row] and right - left < NAMED_PX:
+            return
         name = event_name(events.type[row], events.subtype[row])
         initials = "".join(word[0] for word in name.split()).upper() if " " in name else name
         wordings = [_caption(lane, row), name, initials]

@@ -123,8 +123,11 @@ def _draw_captions(canvas: Canvas, free_from: float, free_to: float) -> None:
 
 
 def _outline(canvas: Canvas, start_s: float, end_s: float, fill: QColor, edge: QColor) -> None:
-    canvas.bands(np.array([[start_s, end_s]]), fill)
-    canvas.verticals([start_s, end_s], edge)
+    left, right = (
+        canvas.x([start_s, end_s]).clip(canvas.left - 1, canvas.right + 1).astype(int).tolist()
+    )
+    for x, width, colour in ((left, right - left, fill), (left, 1, edge), (right, 1, edge)):
+        canvas.painter.fillRect(QRectF(x, canvas.top, width, canvas.height), colour)
 
 
 def _draw_ticks(
