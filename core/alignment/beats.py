@@ -14,6 +14,7 @@ from core import progress
 from core.alignment.correlation import Correlator, fluctuations
 from core.alignment.matching import match_beats
 from core.alignment.piecewise import JUMP_S, close_up, fit_pieces, steady_runs
+from core.alignment.recurrence import fits_again_later
 from core.alignment.result import Alignment, AlignmentSettings, Piece, robust_sd, to_reference
 from core.alignment.series import Series
 from core.alignment.tracking import Track, follow, lock_on, tolerance_s
@@ -70,8 +71,10 @@ def align_beats(
     search = _Search(reference_s, other_s, settings)
     tracks = search.run()
     if tracks:
-        return _fit(tracks, reference_s, other_s, pulse)
-    if search.ambiguous:
+        found = _fit(tracks, reference_s, other_s, pulse)
+        if not fits_again_later(reference_s, found.reference_s, found.other_s):
+            return found
+    if tracks or search.ambiguous:
         return _failure(
             "The rhythm repeats itself, so several offsets fit equally well.", rhythm_repeats=True
         )

@@ -72,6 +72,20 @@ def test_a_rhythm_that_repeats_exactly_has_no_one_offset():
     assert not align_beats(periodic, second_device(periodic, 40, 0), SETTINGS).confident
 
 
+@pytest.mark.parametrize("noise_s", [0.003, 0.01])
+def test_two_hearts_with_the_same_periodic_swings_do_not_match(noise_s):
+    def heart(seed):
+        beats_s = [0.0]
+        for chance_s in np.random.default_rng(seed).normal(0, noise_s, 1200):
+            swings_s = [0.05, 0.02] @ np.sin(2 * np.pi * np.array([0.1, 0.25]) * beats_s[-1] + seed)
+            beats_s.append(beats_s[-1] + 1 + swings_s + chance_s)
+        return np.array(beats_s)
+
+    assert not any(align_beats(heart(0), heart(seed), SETTINGS).confident for seed in range(1, 6))
+    same = align_beats(heart(0), heart(0)[40:] - 33.3, SETTINGS)
+    assert same.facts["offset_s"] == pytest.approx(33.3, abs=0.002)
+
+
 def test_different_people_never_match(data):
     nights = [night[night < 3600] for name, night in slpdb_beats_s(data).items() if name[-1] != "b"]
     for first, second in zip(nights, np.roll(np.arange(len(nights)), 1), strict=True):
