@@ -7,7 +7,7 @@ import numpy as np
 
 from core import progress
 from core.analysis.outputs import Columns, columns, summary_section
-from core.analysis.steps.intervals import intervals
+from core.analysis.steps.intervals import SUSPECTS, intervals
 from core.analysis.steps.scoring import sleep_cycles, stages_for_statistics
 from core.arrays import Floats, Spans
 from core.dsp import spans
@@ -125,7 +125,10 @@ def _spans_of(study: Study, scope: Scope) -> Spans | None:
 def _measure(study: Study, beats: Floats, within: Spans | None, raw: bool) -> ScopeHrv:
     time_s, rr_ms, nn_ms, normal = beats
     bounds = np.array([[0, len(time_s)]]) if within is None else np.searchsorted(time_s, within)
-    series, trusted = (rr_ms, None) if raw else (nn_ms, normal > 0)
+    series, trusted = nn_ms, normal > 0
+    if raw:  # a hole in a list of beats is no interval, however little is corrected
+        longest_ms = 1000 * SUSPECTS.of(study).longest_interval_s
+        series, trusted = np.where(rr_ms <= longest_ms, rr_ms, np.nan), None
     measured = sum(np.isfinite(rr_ms[first:stop]).sum() for first, stop in bounds)
     kept = sum(normal[first:stop].sum() for first, stop in bounds)
     return ScopeHrv(

@@ -151,3 +151,10 @@ def test_the_breathing_rate_is_found_outside_the_hf_band_too(per_min, warned):
     rates = outputs.table(study, "epochs")["resp_rate_per_min"]
     assert rates[3:19] == pytest.approx(per_min, rel=0.05)
     assert any("outside the HF band" in text for text in outputs.warnings(study)) == warned
+
+
+def test_a_hole_in_a_list_of_beats_is_no_raw_interval():
+    study = make_study(beats_s=np.r_[0.8 * np.arange(101), 140 + np.arange(101)])
+    raw = outputs.section(study, "hrv")["raw"]
+    assert (raw["rmssd_ms"], raw["pnn50_pct"]) == pytest.approx((0, 0), abs=1e-6)
+    assert raw["mean_nn_ms"] == pytest.approx(900)
