@@ -90,9 +90,9 @@ def _is_noise(samples: Floats, smooth: Floats) -> Bools:
 
     slow = smooth - uniform_filter1d(smooth, 8 * RATE_HZ)
     fast_size, slow_size = (
-        uniform_filter1d(np.abs(part), 20 * RATE_HZ) for part in (samples - smooth, slow)
+        uniform_filter1d(np.abs(part), 60 * RATE_HZ) for part in (samples - smooth, slow)
     )
-    return fast_size > 1.3 * slow_size
+    return fast_size > 0.8 * slow_size  # resampling smooths white noise to about 1.2
 
 
 def _baseline(swing: Floats) -> Floats:

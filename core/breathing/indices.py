@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Spans, Texts
 from core.breathing.matching import cause_extents, extents, pair_up
-from core.breathing.oximetry import SPO2_LAG_S, Dips, hypoxic_area_pct_min
+from core.breathing.oximetry import SPO2_LAG_S, Dips, falls_from_mean_pct, hypoxic_area_pct_min
 from core.dsp import spans
 from core.study import EPOCH_S, Events
 from core.study.event_edits import event_name
@@ -144,12 +144,14 @@ def oximetry_figures(
     values = counted[np.isfinite(counted)]
     if not len(values):
         return {}
-    falls_pct = dips.fall_pct[
+    dips = dips.where(
         spans.touches(time.spans_s, dips.onset_s - float(SPO2_LAG_S), dips.nadir_s * 1.0)
-    ]
+    )
+    from_mean_pct = np.minimum(dips.fall_pct, falls_from_mean_pct(spo2, dips))
     return {
-        "odi3": np.count_nonzero(falls_pct >= 3) / time.hours,
-        "odi4": np.count_nonzero(falls_pct >= 4) / time.hours,
+        "odi3": np.count_nonzero(dips.fall_pct >= 3) / time.hours,
+        "odi4": np.count_nonzero(dips.fall_pct >= 4) / time.hours,
+        "odi3_from_mean": np.count_nonzero(from_mean_pct >= 3) / time.hours,
         "t90_pct": 100 * float(np.mean(values < 90)),
         "t90_min": np.count_nonzero(values < 90) / 60,
         "spo2_mean_pct": float(values.mean()),

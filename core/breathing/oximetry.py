@@ -96,6 +96,15 @@ def find_dips(spo2: Floats) -> Dips:
     return Dips(*(column.astype(int) for column in table[:4]), *table[4:])
 
 
+def falls_from_mean_pct(spo2: Floats, dips: Dips) -> Floats:
+    """Each dip's depth under the mean of the two minutes before it, in the oximeter's whole points.
+
+    Unlike the fall from the peak, this leaves out the return from an overshoot.
+    """
+    means = [np.nanmean(spo2[max(0, at - _LONGEST_FALL_S) : at + 1]) for at in dips.onset_s]
+    return np.rint(means - dips.nadir_pct)
+
+
 def baseline_pct(spo2: Floats, dips: Dips) -> float:
     """The mean of event-free values, after three passes that keep only those above the mean."""
     deep = dips.where(dips.fall_pct >= 3)

@@ -59,7 +59,9 @@ def _measure(study: Study, sensors: Sensors, basis: str) -> Ventilation | None:
         for_apneas = for_hypopneas = excursion.measure_excursion(summed, settings.longest_s)
     else:
         return None
-    efforts = [_excursion(study, *belt.key) for belt in belts]
+    # A lone belt that stands in for airflow falls with it by definition, so it tells no kind.
+    witnesses = belts if basis == "flow" or len(belts) > 1 else []
+    efforts = [_excursion(study, *belt.key) for belt in witnesses]
     clock = study.clock(used[0].recording)
     reductions = [
         found._replace(onset_s=clock.to_study(found.onset_s), end_s=clock.to_study(found.end_s))

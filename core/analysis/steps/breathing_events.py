@@ -48,7 +48,10 @@ class Basis:
 def basis(study: Study) -> Basis | None:
     """In `auto`, the best signal that lasts at least half as long as any other."""
     mode = BREATHING.of(study).mode
-    offered = [_offered(study, name) for name in (BEST_FIRST if mode == "auto" else (mode,))]
+    names = BEST_FIRST if mode == "auto" else (mode,)
+    if mode == "auto" and not len(oximeter_rate(study).valid_s):
+        names = names[:-1]  # beats that are too few for the model are too few for the pattern
+    offered = [_offered(study, name) for name in names]
     night = np.array([[0, study.duration_s]])
     lasting = [(found, hours_of(common(found.valid_s, night))) for found in offered if found]
     longest = max((hours for _, hours in lasting), default=0)
@@ -69,6 +72,8 @@ def _offered(study: Study, name: str) -> Basis | None:
     else:
         trend = beat_rate(study) if name == "beats" else heart_rate(study)
     valid_s = trend.valid_s
+    if name == "beats":  # a minute that the model cannot judge is not one free of events
+        valid_s = common(valid_s, spans.runs(np.isfinite(minute_probabilities(study))) * 60.0)
     if name == "both":
         valid_s = common(valid_s, best_trend(study, "spo2").valid_s)
     return Basis(name, trend.recording, valid_s, (trend.label,))

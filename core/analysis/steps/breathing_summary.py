@@ -32,9 +32,11 @@ _METHODS = {
     "spo2": "an estimate from desaturations under the night's baseline",
     "both": "an estimate from the pulse pattern confirmed by SpO2",
 }
+_TELLING_HOURS = 2  # the least on which a split night is diagnosed
 _OXIMETRY_KEYS = (
     "odi3",
     "odi4",
+    "odi3_from_mean",
     "t90_pct",
     "t90_min",
     "spo2_mean_pct",
@@ -188,6 +190,17 @@ def breathing_notices(study: Study) -> Iterator[str]:
         figures["ahi_is_estimate"] or figures["hours_of"] != "sleep"
     ):
         yield f"The AHI is per hour of {figures['hours_of']}. Basis: {figures['ahi_method']}."
+        if figures["hours"] < _TELLING_HOURS:
+            minutes = 60 * figures["hours"]
+            yield f"The AHI rests on {minutes:.3g} min, too little to stand for a night."
+    if figures["ahi_basis"] == "desaturations":
+        lower = figures["odi3_from_mean"]
+        if indices.ahi_class(lower) != indices.ahi_class(figures["odi3"]):
+            yield (
+                "The class depends on how desaturations are measured. The ODI 3% is "
+                f"{figures['odi3']:.1f} from the peak before each, which the AHI follows, and "
+                f"{lower:.1f} ({indices.ahi_class(lower)}) from the mean of the two minutes before."
+            )
     if figures["ahi"] is None and figures["ahi_basis"]:
         yield "There is no AHI: there are no hours of sleep or of valid recording to divide by."
     if figures["ahi_basis"] in ("flow", "effort"):

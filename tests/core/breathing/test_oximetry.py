@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core.analysis.detectors import analyse
-from core.analysis.outputs import section
+from core.analysis.outputs import section, warnings
 from core.breathing import oximetry
 from core.breathing.pulse_pattern import find_patterns
 from core.breathing.settings import BreathingSettings
@@ -82,3 +82,15 @@ def test_on_beta_blockers_several_small_falls_add_up():
     assert not len(find_patterns(steps, BreathingSettings()).fall_s)
     found = find_patterns(steps, BreathingSettings(beta_blocker=True))
     assert [*found.fall_s, *found.rise_s] == pytest.approx([40, 92], abs=5)
+
+
+def test_returns_from_an_overshoot_are_told_apart():
+    spo2 = np.rint(with_dips([4, 4, 4], level=94.0))
+    for at in range(1200, 3400, 200):  # a sigh, and back to one under the level
+        spo2[at : at + 45] = np.rint(
+            np.interp(range(45), [0, 10, 25, 40, 44], [94, 97, 93, 93, 96])
+        )
+    study = analyse(make_study(channels=[channel("spo2", spo2, 1)]))
+    figures = section(study, "breathing")
+    assert (figures["odi3"], figures["odi3_from_mean"]) == (14, 3)
+    assert "3.0 (normal) from the mean" in " ".join(warnings(study))

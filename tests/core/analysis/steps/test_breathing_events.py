@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,8 @@ from core.study import Edit, Events
 from core.study.clock import Clock
 from core.study.event_edits import add_event, added_events_change, change_events, review_events
 from tests.breathing_nights import against_truth, analysed, night_study
+from tests.files import lines, opened, text_file
+from tests.simulated_ecg import beat_times
 from tests.studies import channel, make_study, set_clock, with_recording
 
 CASES = [
@@ -150,3 +154,24 @@ def test_a_cpap_night_without_its_oximeter(data):
     study = analysed(*(data / "edf" / f"resmed_{name}.edf" for name in names))
     assert len(comparison(study, DETECTED, IMPORTED).matched) == 7
     assert section(study, "breathing")["odi3"] is None
+
+
+def test_a_lone_belt_gives_no_kind():
+    belt = replace(breathing((300, 320, 0.02), (600, 620, 0.4)), label="Thorax")
+    events = analyse(make_study(channels=[belt])).events()
+    assert events.type.tolist() == ["apnea", "hypopnea"]
+    assert events.subtype.tolist() == ["", ""]
+
+
+@pytest.mark.parametrize("rate_hz", [10, 25, 100, 200, 256])
+def test_a_sensor_that_gave_only_noise_gives_no_ahi(rate_hz):
+    noise = np.random.default_rng(0).normal(size=1200 * rate_hz)
+    study = analyse(make_study(channels=[channel("resp", noise, rate_hz, "Airflow")]))
+    assert section(study, "breathing")["ahi"] is None
+
+
+@pytest.mark.parametrize(("seconds", "ahi"), [(20, None), (100, None), (600, 0)])
+def test_an_ahi_from_few_beats_is_empty_or_comes_with_a_warning(tmp_path, seconds, ahi):
+    study = analyse(opened(text_file(tmp_path, "time_s\n" + lines(beat_times(seconds)))))
+    assert section(study, "breathing")["ahi"] == ahi
+    assert ("too little to stand for a night" in " ".join(warnings(study))) == (ahi is not None)
