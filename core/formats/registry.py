@@ -96,6 +96,8 @@ def read_source(source: Source) -> Contents:
 
 
 def _check_readable(path: Path) -> None:
+    if not path.exists() and Path(f"{path}.hea").is_file():
+        raise InputError(path, f"There is no such file. For the WFDB record, name {path.name}.hea.")
     status = path.stat()
     if stat.S_ISDIR(status.st_mode):
         raise InputError(path, "This is a folder. Choose the files in it.")

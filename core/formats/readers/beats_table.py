@@ -39,12 +39,15 @@ def accepts(source: Source) -> bool:
     if np.count_nonzero(np.isfinite(times)) < len(times) / 2:
         return False
     steps = np.diff(times[np.isfinite(times)])
+    # Seconds that are too many for intervals are times, in whatever order.
+    are_times = np.count_nonzero(steps > 0) > 0.6 * len(steps) or (
+        table.keys[column] == "times" and np.nanmedian(times) > BEAT_STEP_S[1]
+    )
     if labels is not None:  # N and R name stages too, but those are whole epochs apart
-        rising = np.count_nonzero(steps > 0) > 0.6 * len(steps)
-        return not len(steps) or bool(rising and np.median(steps) not in (20, 30, 60))
+        return not len(steps) or bool(are_times and np.median(np.abs(steps)) not in (20, 30, 60))
     others = [k for k in table.keys if k and not (_TIME.fullmatch(k) or _SAMPLE.fullmatch(k))]
     if not others:
-        return len(steps) < 2 or bool(np.mean(steps > 0) > 0.6)
+        return len(steps) < 2 or bool(are_times)
     if table.find(*_INTERVALS) is not None:
         return table.find("label") is not None or table.keys[column] == "times"
     irregular = len(steps) > 5 and np.std(steps) > 0.005 and np.median(steps) != 1

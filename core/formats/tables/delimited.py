@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable
 
 from core import progress
@@ -9,6 +10,7 @@ from core.formats import limits
 from core.formats.reading import Reading
 from core.formats.tables.arrow import ArrowCells
 from core.formats.tables.layout import (
+    NO_SEPARATOR,
     SPACES,
     Layout,
     find_layout,
@@ -21,6 +23,7 @@ from core.formats.tables.table import Cells, Table
 
 LARGE_BYTES = 3_000_000  # about where pyarrow pays for its import
 _LAYOUT_LINES = 400
+_EMPTY_RUN = re.compile(rb"\n\n\n\n\n\n[^\n]")
 _SUMMARIES = frozenset({"total", "totale", "sum", "summe", "mean", "average"})
 
 
@@ -28,6 +31,8 @@ def text_table(reading: Reading, head: str, utf8: Callable[[], bytes]) -> Table:
     """`head` is the start of the text; `utf8` gives all of it, with newlines as line ends."""
     lines = head.split("\n")[:_LAYOUT_LINES]
     separator = find_separator(lines)
+    if separator == NO_SEPARATOR:
+        lines = ["nan" if line == '""' else line for line in lines]
     try:
         rows = [next(split_lines([line], separator), []) for line in lines]
     except csv.Error:
@@ -40,6 +45,8 @@ def text_table(reading: Reading, head: str, utf8: Callable[[], bytes]) -> Table:
         start = 0
         for _ in range(layout.first_row):
             start = data.find(b"\n", start) + 1 or len(data)
+        if separator == NO_SEPARATOR:
+            data = _with_missing_values(reading, data, start)
         if len(data) > LARGE_BYTES and (
             cells := ArrowCells.read(reading, data, start, separator, layout)
         ):
@@ -55,6 +62,13 @@ def text_table(reading: Reading, head: str, utf8: Callable[[], bytes]) -> Table:
             ) from None
 
     return Table(reading, layout, load)
+
+
+def _with_missing_values(reading: Reading, data: bytes, start: int) -> bytes:
+    """In a single column a row's place is its time, so a quoted empty cell must keep its row."""
+    if _EMPTY_RUN.search(data, start):
+        reading.warn("Runs of empty lines were skipped. If values are missing there, write NaN.")
+    return data[:start] + re.sub(rb'(?m)^""$', b"nan", data[start:]) if b'""' in data else data
 
 
 class ListCells:

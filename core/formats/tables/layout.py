@@ -156,6 +156,8 @@ def find_layout(rows: list[list[str]], lines: list[str], spaced: bool = False) -
         first = filled[0]
 
     above = [i for i in range(first) if rows[i]]
+    while valued and above and all(cell.lower() == "nan" for cell in rows[above[-1]]):
+        first = above.pop()
     units: list[str] = []
     if len(above) > 1 and _holds_units(rows[above[-1]], rows[above[-2]]):
         units = rows[above.pop()]

@@ -92,3 +92,20 @@ def test_a_scored_activity_table_gives_movement_and_stages(data):
     study, epochs = opened(path), (time_s // 30).astype(int)
     assert epoch_movement(study)[epochs] == pytest.approx(counts / counts.max(), abs=0.005)
     assert np.count_nonzero(study.stages() != "?") == len(counts)
+
+
+@pytest.mark.parametrize("count", [500, 600_000])
+@pytest.mark.parametrize("header", ["ecg\n", ""])
+@pytest.mark.parametrize("missing", ['""', "NaN"])
+def test_missing_samples_of_a_single_column_keep_their_place(tmp_path, count, header, missing):
+    values = np.sin(np.arange(count)).round(3)
+    values[:5] = values[100:150] = values[-40:-20] = np.nan
+    path = text_file(tmp_path, header + lines(values).replace("nan", missing))
+    samples = read_file(path, {"rate": "250"}).channels[0].signal[:]
+    np.testing.assert_allclose(samples, values, atol=1e-6)
+
+
+def test_runs_of_empty_lines_in_a_single_column_are_reported(tmp_path):
+    half = lines(np.sin(ROWS).round(3))
+    contents = read_file(text_file(tmp_path, "ecg\n" + half + "\n" * 50 + half), {"rate": "250"})
+    assert any("empty lines" in warning for warning in contents.warnings)

@@ -89,3 +89,12 @@ def test_a_cell_that_is_no_number_is_named_with_its_line(tmp_path):
 def test_real_interval_lists(data, name, count, duration_s):
     found = rr_ms(data / f"wearables/{name}.txt")
     assert (len(found), found.sum() / 1000) == (count, pytest.approx(duration_s, abs=0.01))
+
+
+@pytest.mark.parametrize(("header", "row"), [("time_s", "{}"), ("time_s,label", "{},normal")])
+def test_beats_in_any_order_are_sorted(tmp_path, header, row):
+    time_s = (np.arange(1, 300) * 0.8).round(1)
+    for mixed in (time_s[::-1], np.random.default_rng(0).permutation(time_s)):
+        contents = read_file(text_file(tmp_path, lines([header, *map(row.format, mixed)])))
+        assert contents.beats.time_s == pytest.approx(time_s)
+        assert "sorted" in contents.warnings[0]

@@ -126,3 +126,9 @@ def test_labels_by_the_minute_are_neither_beats_nor_apneas(data):
     found = read_file(data / "apnea-ecg/a01.apn")
     assert not len(found.beats)
     assert found.events.type.tolist() == ["apnea minute"] * 470
+
+
+def test_a_record_named_without_its_extension_points_to_its_header(tmp_path):
+    (tmp_path / "100.hea").write_text("100 0 360\n")
+    with pytest.raises(InputError, match=r"name 100\.hea"):
+        read_file(tmp_path / "100")
