@@ -1,6 +1,5 @@
 """Several files make one study."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,8 +8,9 @@ from core import progress
 from core.analysis.options import settings_edit
 from core.errors import InputError
 from core.formats import READ_OPTIONS, read_file
+from core.formats.reading import Reading
 from core.formats.wfdb.header import NoSignalsError
-from core.opening import channels, scoring
+from core.opening import beat_files, channels, scoring
 from core.opening.placement import place
 from core.opening.source import source_of
 from core.questionnaires.stored import QUESTIONNAIRES, answers_of, set_answers
@@ -29,7 +29,6 @@ from core.study import (
 from core.study.beat_edits import found_beats_change
 from core.study.edit import apply_changes
 from core.study.edits import clock_change, recording_change
-from core.study.recording import HEART_KINDS
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Opened:
 def read_options() -> dict[str, str]:
     """Every option for reading files, with its help."""
     placement = "Where a further file lies: by its own `clock`, or from the recording's `start`."
-    return {**READ_OPTIONS, "placement": placement}
+    return {**READ_OPTIONS, **beat_files.OPTION, "placement": placement}
 
 
 def open_files(
@@ -101,8 +100,7 @@ def open_files(
     builder.warn(files[0].id, list(unused.values()))
     builder.choose_channels(channel_kinds)
     names = ", ".join(file.path.name for file in files)
-    assumptions = [(file.path, found) for file in files for found in file.contents.assumptions]
-    return Opened(Edit(f"Open {names}", builder.changes), assumptions)
+    return Opened(Edit(f"Open {names}", builder.changes), builder.assumptions)
 
 
 @dataclass(frozen=True)
@@ -115,11 +113,6 @@ class _File:
     def id(self) -> str:
         return self.source.fingerprint[:8]
 
-    def marks(self, other: Path) -> bool:
-        """Whether it holds the beats of another file, by its name: 100.atr those of 100.hea."""
-        stem = re.sub(r"(?i)[-_. ]?beats$", "", self.path.stem)
-        return bool(len(self.contents.beats)) and not self.contents.channels and stem == other.stem
-
     @property
     def fullness(self) -> tuple[int, ...]:
         """Sorts the fullest file first."""
@@ -131,19 +124,28 @@ def _signals_before_their_beats(files: Sequence[_File]) -> list[_File]:
     """100.hea goes before 100.atr, so that the beats can join it."""
     ordered: list[_File] = []
     for file in files:
-        marks = [i for i, f in enumerate(ordered) if f.marks(file.path) and file.contents.channels]
+        marks = [
+            index
+            for index, earlier in enumerate(ordered)
+            if file.contents.channels
+            and beat_files.is_named_after(earlier.path, earlier.contents, file.path)
+        ]
         ordered.insert(min(marks, default=len(ordered)), file)
     return ordered
 
 
 def _read(path: Path, options: Mapping[str, str], choices: Sequence[tuple[str, str]]) -> _File:
     contents = read_file(path, options)
-    named = [label for kind, label in choices if kind == "ecg"]
-    if not any(channels.names_channel(label, c) for label in named for c in contents.channels):
-        found, warnings = channels.with_ecg_found(contents.channels)
-        contents = replace(
-            contents, channels=tuple(found), warnings=(*contents.warnings, *warnings)
-        )
+    for kind, settle in (
+        ("ecg", channels.with_ecg_found),
+        ("resp", channels.without_breathing_rates),
+    ):
+        named = [label for chosen, label in choices if chosen == kind]
+        if not any(channels.names_channel(label, c) for label in named for c in contents.channels):
+            found, warnings = settle(contents.channels)
+            contents = replace(
+                contents, channels=tuple(found), warnings=(*contents.warnings, *warnings)
+            )
     return _File(path, source_of(path, options), contents)
 
 
@@ -154,6 +156,7 @@ class _Builder:
         self.study = study
         self._apart = apart
         self.changes: list[Change] = []
+        self.assumptions: list[tuple[Path, Assumption]] = []
 
     def change(self, *changes: Change) -> None:
         self.study = apply_changes(self.study, changes)
@@ -167,7 +170,11 @@ class _Builder:
             )
 
     def add(self, file: _File, stages_count: bool) -> None:
-        contents, host = file.contents, None if self._apart else self._annotated_by(file)
+        contents = file.contents
+        reading = Reading(file.path, file.source.options, assumptions=list(contents.assumptions))
+        host = None if self._apart else beat_files.marked_recording(self.study, reading, contents)
+        contents = replace(contents, assumptions=tuple(reading.assumptions))
+        self.assumptions += [(file.path, made) for made in contents.assumptions]
         clock, warnings = place(
             self.study, file.path, contents, file.source.options.get("placement", "")
         )
@@ -206,18 +213,6 @@ class _Builder:
             self.change(
                 *map(recording_change, channels.with_choices(self.study, choices).recordings)
             )
-
-    def _annotated_by(self, file: _File) -> str | None:
-        """The recording that a file of beats marks."""
-        for recording in self.study.recordings:
-            kinds = {channel.kind for channel in recording.channels}
-            if (
-                file.marks(Path(recording.name))
-                and (not kinds or kinds.intersection(HEART_KINDS))
-                and "imported" not in self.study.beats(recording.id).source
-            ):
-                return recording.id
-        return None
 
     def _add_scoring(self, file: _File, clock: Clock, stages_count: bool) -> None:
         contents = file.contents

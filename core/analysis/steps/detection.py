@@ -7,6 +7,7 @@ import numpy as np
 
 from core.analysis.detectors import Detection, Merge, detector
 from core.analysis.outputs import notices
+from core.arrays import Spans
 from core.beats.detect import BeatSettings, DetectedBeats, detect_beats
 from core.beats.peaks import snap_to_peak
 from core.beats.pulse import PulseSettings, detect_pulses, snap_to_pulse
@@ -21,6 +22,7 @@ BEATS = Section("beats", "Beat detection", BeatSettings)
 PULSE = Section("pulse", "Pulse wave detection", PulseSettings)
 
 CONTEXT_S = 10.0  # around a selection, so that the detector has settled
+_SLIVER_S = 0.5
 
 
 def leads(study: Study, recording_id: str) -> list[Channel]:
@@ -88,6 +90,14 @@ def detection_notices(study: Study) -> Iterator[str]:
     for recording in study.recordings:
         for warning in study.value(f"beat_detection/{recording.id}", {}).get("warnings", ()):
             yield f"{recording.name}: {warning}"
+        ecgs, waves = (study.channels(kind, recording.id) for kind in ("ecg", "ppg"))
+        searched = study.value(f"beat_detection/{recording.id}")
+        if ecgs and waves and searched and not len(study.beats(recording.id)):
+            options = " ".join(f'--channel "other={lead.label}"' for lead in ecgs)
+            yield (
+                f"{recording.name}: To find the beats in {waves[0].label} instead, give the ECG "
+                f"the kind other ({options})."
+            )
 
 
 def _detect(study: Study, lead: Channel, signals: Sequence[Signal]) -> DetectedBeats:
@@ -96,12 +106,23 @@ def _detect(study: Study, lead: Channel, signals: Sequence[Signal]) -> DetectedB
     return detect_beats(signals, lead.rate_hz, BEATS.of(study))
 
 
+def _beside_gaps(unusable: Spans, gaps: Spans) -> Spans:
+    """A gap is no artefact, and nor is the sliver that a detector gives up at its edge."""
+    if not len(gaps) or not len(unusable):
+        return unusable
+    first_s, last_s = unusable[0, 0], unusable[-1, 1]
+    left_out = spans.merge(gaps, spans.complement(unusable, first_s, last_s))
+    parts = spans.complement(left_out, first_s, last_s)
+    at_edge = spans.touches(gaps, parts[:, 0] - 1e-6, parts[:, 1] + 1e-6)
+    return parts[~at_edge | (parts[:, 1] - parts[:, 0] > _SLIVER_S)]
+
+
 def _detect_night(study: Study, recording_id: str) -> Merge:
     used = leads(study, recording_id)
     found, start_s = DetectedBeats(np.empty(0), spans.NO_SPANS, False, ()), 0.0
     if used:
         found, start_s = _detect(study, used[0], [lead.signal for lead in used]), used[0].start_s
-    unusable = found.unusable + start_s
+    unusable = _beside_gaps(found.unusable + start_s, study.recording(recording_id).gaps)
     artefacts = Events(
         onset_s=unusable[:, 0],
         duration_s=unusable[:, 1] - unusable[:, 0],

@@ -33,4 +33,12 @@ def recording_notices(study: Study) -> Iterator[str]:
                 f"{recording.name}: its signals cannot be read, so results that need them are "
                 "empty. The beats and the scoring are whole."
             )
+        start_s, end_s = study.span_of(recording.id)
+        inside_s = max(0, min(end_s, study.duration_s) - max(start_s, 0))
+        if inside_s < (end_s - start_s) / 2:
+            yield (
+                f"{recording.name}: {(end_s - start_s - inside_s) / 60:.0f} of its "
+                f"{(end_s - start_s) / 60:.0f} min lie outside {study.recordings[0].name}, which "
+                "sets the span of the epochs and indices. Analyse it alone, or name it first."
+            )
         yield from (f"{recording.name}: {warning}" for warning in recording.warnings)

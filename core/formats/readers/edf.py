@@ -39,10 +39,12 @@ def read(source: Source) -> Contents:
     if not has_signals and not 0 <= first_s < 1:
         first_s = 0.0
     limits.check_duration(source.path, first_s)
-    entries = (
+    entries = [
         Entry(round(onset_s - first_s, 7), duration_s, *_label_and_channel(text))
         for onset_s, duration_s, text in found.entries
-    )
+    ]
+    if _stamps_ends(source, header, entries):
+        entries = [e._replace(onset_s=e.onset_s - e.duration_s) for e in entries]
     contents = replace(
         scoring_contents(source, _format_name(header), entries),
         start=header.start and header.start + timedelta(seconds=first_s),
@@ -62,6 +64,15 @@ def read(source: Source) -> Contents:
         channels=_channels(source, header, runs),
         gaps=spans.merge(np.column_stack([ends_s[:-1], runs.onset_s[1:]])),
     )
+
+
+def _stamps_ends(source: Source, header: Header, entries: list[Entry]) -> bool:
+    """A ResMed machine, known by its checksums, logs an apnea when breathing resumes."""
+    if all(s.label != "Crc16" for s in header.signals) or not any(e.duration_s for e in entries):
+        return False
+    choices = {"onset": "the times as written", "end": "each time as its event's end"}
+    doubt = "ResMed stamps an apnea as it ends, so each is shown just after its place in the flow."
+    return source.choose("event_times", doubt, choices, "onset", ask=False) == "end"
 
 
 def _channels(source: Source, header: Header, runs: Runs) -> tuple[Channel, ...]:
@@ -118,4 +129,10 @@ def _patient(field: str) -> dict[str, str]:
     return {name: value for name, value in known.items() if value != "X"}
 
 
-READER = Reader("EDF, EDF+ and BDF", lambda source: looks_like_edf(source.head), read, priority=11)
+READER = Reader(
+    "EDF, EDF+ and BDF",
+    lambda source: looks_like_edf(source.head),
+    read,
+    {"event_times": "onset or end: what the time of a ResMed event marks."},
+    priority=11,
+)

@@ -3,7 +3,9 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
+from core.analysis.detectors import analyse
 from core.analysis.options import settings_edit
+from core.analysis.outputs import warnings
 from core.analysis.steps.intervals import intervals
 from core.errors import AmbiguousInputError, InputError, UserError
 from core.export import export_study
@@ -169,3 +171,75 @@ def test_exported_scorings_read_back(tmp_path, reviewed, format, pattern):
     assert again.stages().tolist() == reviewed.stages().tolist()
     events = reviewed.events()
     assert event_rows(again.events())[:4] == event_rows(events[events.status != "rejected"])
+
+
+def ecg_file(folder, time_s, seconds=120, **options):
+    samples = 1000 * ecg(time_s, seconds, 200).reshape(seconds, -1)
+    rows = options.get("onsets_s", slice(None))
+    return edf_file(folder, {"ECG": samples[rows]}, **options)
+
+
+@pytest.mark.parametrize(
+    ("offset_s", "drift", "options", "joins"),
+    [
+        (0.02, 0, {}, True),
+        (0.25, 0, {}, False),
+        (0, 1e-3, {}, False),
+        (0, 0, {"beats_of": "device"}, False),
+        (0.25, 0, {"beats_of": "recording"}, True),
+    ],
+)
+def test_beats_that_lie_on_an_ecg_are_its_own(tmp_path, offset_s, drift, options, joins):
+    time_s = beat_times(120)
+    listed = text_file(tmp_path, "time_s\n" + lines(offset_s + (1 + drift) * time_s), "marks.csv")
+    study = opened(ecg_file(tmp_path, time_s), listed, **options)
+    counts = [len(study.beats(recording.id)) for recording in study.recordings]
+    assert counts == ([len(time_s), 0] if joins else [0, len(time_s)])
+    assert ("beats_of" in warnings_of(study)) == (joins and not options)
+
+
+def test_a_gap_in_an_ecg_is_no_artefact_and_no_interval(tmp_path):
+    path = ecg_file(tmp_path, beat_times(80), 80, onsets_s=[*range(10), *range(70, 80)])
+    study = analyse(opened(path))
+    assert not len(study.events())
+    assert len(study.beats(study.primary)) >= 18
+    assert np.nanmax(intervals(study, study.primary).rr_ms) < 1200
+
+
+def test_a_dead_lead_does_not_hide_one_at_another_rate(tmp_path):
+    time_s = beat_times(60)
+    signals = {"ECG1": np.zeros((60, 100)), "ECG2": 1000 * ecg(time_s, 60, 200).reshape(60, -1)}
+    study = analyse(opened(edf_file(tmp_path, signals)))
+    assert study.beats(study.primary).time_s == pytest.approx(time_s, abs=0.005)
+    assert "found in 'ECG2'" in warnings_of(study)
+
+
+def test_a_dead_ecg_points_to_the_pulse_wave(tmp_path):
+    path = edf_file(tmp_path, {"ECG": np.zeros((60, 100)), "Pleth": np.zeros((60, 50))})
+    assert '--channel "other=ECG"' in " ".join(warnings(analyse(opened(path))))
+
+
+@pytest.mark.parametrize("rate_hz", [1, 4])
+def test_a_breathing_rate_is_not_taken_for_a_waveform(tmp_path, rate_hz):
+    time_s = np.arange(600 * rate_hz).reshape(600, -1) / rate_hz
+    signals = {"RESP": 16 + 2 * np.sin(time_s / 15), "Breathing": 16 + 2 * np.sin(time_s * 1.3)}
+    study = opened(edf_file(tmp_path, signals))
+    assert [channel.kind for channel in study.channels()] == ["other", "resp"]
+    assert "'RESP' seems to hold breaths a minute" in warnings_of(study)
+
+
+def test_resmed_apneas_can_be_moved_onto_their_flow(data):
+    paths = [data / "edf" / f"resmed_{name}.edf" for name in ("BRP", "EVE")]
+    assert "event_times" in warnings_of(opened(*paths))
+    for reading, breathes in (("onset", True), ("end", False)):
+        study = opened(*paths, event_times=reading)
+        flow = study.channels("resp")[0]
+        for start_s, end_s in study.events().standing("apnea").spans:
+            assert (np.ptp(flow.read(start_s + 2, end_s - 2)[1]) > 0.5) == breathes
+
+
+@pytest.mark.parametrize(("later_min", "told"), [(5, False), (30, True)])
+def test_a_file_that_lies_mostly_outside_the_reference_is_named(tmp_path, later_min, told):
+    second = edf_file(tmp_path, name="rest.edf", start=TEN_PM + timedelta(minutes=later_min))
+    said = " ".join(warnings(opened(edf_file(tmp_path), second)))
+    assert ("of its 30 min lie outside night.edf" in said) == told
