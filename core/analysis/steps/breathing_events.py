@@ -48,7 +48,7 @@ class Basis:
 def basis(study: Study) -> Basis | None:
     """In `auto`, the best signal that lasts at least half as long as any other."""
     mode = BREATHING.of(study).mode
-    names = BEST_FIRST if mode == "auto" else (mode,)
+    names: tuple[str, ...] = BEST_FIRST if mode == "auto" else (mode,)
     if mode == "auto" and not len(oximeter_rate(study).valid_s):
         names = names[:-1]  # beats that are too few for the model are too few for the pattern
     offered = [_offered(study, name) for name in names]
