@@ -111,7 +111,9 @@ def test_every_control_has_a_name_and_says_why_it_is_disabled(user, whole_night,
         assert_named_and_explained(dock, dock.title)
     user.press("Shift+Z")
     panes = user.window.panes.panes.values()
-    assert len({(pane.axes.left, pane.axes.right) for pane in panes if pane.axes.end_s > 1}) == 1
+    for pane in panes:
+        pane.grab()  # those scrolled out of sight are not drawn otherwise
+    assert len({(pane.axes.left, pane.axes.right) for pane in panes}) == 1
 
 
 def test_every_dialog_fits_names_its_controls_and_works_by_keyboard(user, whole_night, choose_file):
