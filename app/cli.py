@@ -1,8 +1,6 @@
 """The `veglia` command: a subcommand from `app/commands`, or else the window."""
 
-import atexit
 import difflib
-import gc
 import importlib
 import pkgutil
 import sys
@@ -32,11 +30,6 @@ Veglia is research and review software, not a certified medical device.
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, by default the program's own, and return its exit status."""
-    if arguments is None:
-        # Libraries load a great many lasting objects, which the collector need not go through
-        # again and again, nor at exit.
-        gc.set_threshold(50_000)
-        atexit.register(gc.freeze)
     console.prepare_streams()
     given = list(sys.argv[1:] if arguments is None else arguments)
     try:

@@ -127,6 +127,6 @@ def _outline_in_the_dark(palette: QPalette) -> None:
     """Fusion draws outlines in a darker window colour, in which empty tick boxes vanish."""
     outlined = QPalette(palette)
     outlined.setColor(QPalette.ColorRole.Window, MUTED())
-    for kind, base in (("QCheckBox", BACKGROUND), ("QRadioButton", BACKGROUND), ("QMenu", GRID)):
-        outlined.setColor(QPalette.ColorRole.Base, base())
+    for kind in ("QCheckBox", "QRadioButton", "QGroupBox", "QMenu"):
+        outlined.setColor(QPalette.ColorRole.Base, GRID() if kind == "QMenu" else BACKGROUND())
         QApplication.setPalette(outlined, kind)  # type: ignore[arg-type]

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats
+from core.dsp.spline import cubic_spline
 from core.hrv.bands import BAND_NAMES, Bands
 from core.hrv.series import after_hole, ratio
 from core.hrv.settings import HrvSettings
@@ -84,9 +85,7 @@ def _run_power(
         levels = np.array([_levels(interval_ms[a:b]) for a, b in bounds]).T
         power = np.mean([_lomb(time_s[a:b], interval_ms[a:b], edges_hz) for a, b in bounds], 0)
     else:
-        from scipy.interpolate import CubicSpline
-
-        even = CubicSpline(time_s, interval_ms)(time_s[0] + np.arange(length) / rate_hz)
+        even = cubic_spline(time_s, interval_ms, time_s[0] + np.arange(length) / rate_hz)
         windows = np.lib.stride_tricks.sliding_window_view(even, size)[firsts]
         levels = _levels(windows)
         estimate = _welch if settings.spectrum == "welch" else _burg

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from core import progress
-from core.beats.lead_test import QRS_THRESHOLD, qrs_likeness
+from core.beats.ecg_likeness import QRS_THRESHOLD, qrs_likeness
 from core.breathing.sensors import role_of
 from core.errors import UserError
 from core.study import CHANNEL_KINDS, Channel, Study

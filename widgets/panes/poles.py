@@ -124,7 +124,7 @@ class BandPowerPane(Pane):
         return trend_offers(study, cls.role, "LF, HF and LF/HF", layouts_with_room(study))
 
     def title(self) -> str:
-        return "Power (ms²)"
+        return f"{self.offer.title.replace('LF, HF and LF/HF', 'Power')} (ms²)"
 
     def scale(self, canvas: Canvas) -> None:
         half = 2.25 / self.gain
