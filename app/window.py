@@ -19,6 +19,7 @@ from core.storage.drafts import recoverable
 from core.storage.recent import recent_studies
 from resources import RESOURCES
 from widgets import preferences, theme
+from widgets.dock import Dock
 from widgets.jobs import Jobs
 from widgets.layouts import LAYOUTS
 from widgets.notice_bar import NoticeBar
@@ -122,6 +123,8 @@ class Window(QMainWindow):
         preferences.put("layout", name)
         self.panes.reset_layout() if reset else self.panes.use_layout(name)
         self.docking.use_layout(name, as_remembered=not reset)
+        queues = [kind.queue for kind in Dock.ALL.values() if name in kind.leads and kind.queue]
+        self.session.service(Review).choose(self.session.service(queues[0]) if queues else None)
         self.panes.setFocus()
         self.refresh()
 

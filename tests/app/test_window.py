@@ -32,6 +32,7 @@ from tests.studies import channel, make_study
 from widgets.layouts import LAYOUTS
 from widgets.picture import charts_in, save_picture
 from widgets.plot.gestures import Point
+from widgets.review import Review
 
 CONTROLS = (
     QAbstractButton,
@@ -195,6 +196,15 @@ def test_a_trace_stays_below_the_title_of_a_short_pane(user):
     user.settle()
     assert pane.axes.y(1.0) >= pane.fontMetrics().height()
     assert len(pane.axes.ticks) > 1
+
+
+def test_the_review_keys_follow_the_layout(user, whole_night):
+    review = user.show(whole_night).session.service(Review)
+    titles = [
+        user.press(key, "N") and review.active.title
+        for key in ("Ctrl+4", "Ctrl+3", "Ctrl+4", "Ctrl+2")
+    ]
+    assert titles == ["Proposed events", "Suspect beats"] * 2
 
 
 def test_a_spike_shows_at_every_zoom(user):
