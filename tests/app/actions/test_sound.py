@@ -64,7 +64,7 @@ def test_every_pane_of_the_demo_night_follows_playback(user, monkeypatch, tmp_pa
     assert (user.pane("sound").axes.start_s, user.pane("ecg").axes.start_s) == (600, 600)
     for pane in panes:
         x = int(pane.axes.x(user.view.cursor_s))
-        assert pane.grab().toImage().pixelColor(x + 1, 2) == theme.RED(), pane.role
+        assert pane.grab().toImage().pixelColor(x + 1, 1) == theme.RED(), pane.role
 
 
 def test_a_selection_loops(user, system, qtbot):
