@@ -80,7 +80,7 @@ class _ReviewButton(QToolButton):
         self._count()
 
     def _count(self) -> None:
-        self.setText(_counted(self._review.active) if self._review.active else "Nothing to review")
+        self.setText(_counted(self._review.active) if self._review.active else "Next to review")
 
     def _list_queues(self) -> None:
         self._menu.clear()
