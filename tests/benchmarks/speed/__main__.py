@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 RUNS = 3  # after one that warms the caches; the quickest counts
+PAIRS = 7  # where the difference is less than the machine's own swings; the median ratio counts
 
 
 class Run(NamedTuple):
@@ -89,10 +90,11 @@ def analyzing(folder):
 def events(folder):
     runs = [
         [side(folder, "ours", "events", count).printed for count in (10_000, 10)]
-        for _ in range(RUNS)
+        for _ in range(PAIRS)
     ]
     for work, key, unit in (("opening", "open s", "s"), ("paging", "step ms", "ms")):
-        many, few = (min(pair[which][key] for pair in runs) for which in (0, 1))
+        pairs = [(many[key], few[key]) for many, few in runs]
+        many, few = sorted(pairs, key=lambda pair: pair[0] / pair[1])[PAIRS // 2]
         compare(f"{work} with 10,000 events (our own with 10)", many, few, unit, 1.2)
 
 
