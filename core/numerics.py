@@ -13,5 +13,5 @@ _loading = threading.Lock()
 def load_numerics() -> None:
     """Slow the first time."""
     with _loading:
-        for name in ("scipy.signal", "scipy.ndimage", "scipy.interpolate", "numba"):
+        for name in ("scipy.signal", "scipy.ndimage", "numba"):
             importlib.import_module(name)

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Spans, Texts
+from core.arrays import Bools, Floats, Texts
 from core.dsp import spans
 from core.errors import UserError
 from core.study import Edit, PatchTable, Study, derived
-from core.study.rows import SOURCES
+from core.study.rows import SOURCES, Stretches
 from core.study.table import Column, Table
 from core.study.wall_clock import clock_text
 
 
-class HeardBreaths(Table):
+class HeardBreaths(Stretches, Table):
     """Breaths in their own recording's time."""
 
     onset_s: Floats
@@ -29,14 +29,6 @@ class HeardBreaths(Table):
         "source": Column("U9", "manual", SOURCES),
         "deleted": Column(bool, False),
     }
-
-    @property
-    def end_s(self) -> Floats:
-        return self.onset_s + self.duration_s
-
-    @property
-    def spans(self) -> Spans:
-        return spans.merge(np.column_stack([self.onset_s, self.end_s]))
 
 
 _NONE = HeardBreaths()

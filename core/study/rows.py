@@ -88,7 +88,23 @@ class StageRuns(Table):
     }
 
 
-class Events(Table):
+class Stretches:
+    """For a table whose rows have an onset and a duration."""
+
+    onset_s: Floats
+    duration_s: Floats
+
+    @property
+    def end_s(self) -> Floats:
+        return self.onset_s + self.duration_s
+
+    @property
+    def spans(self) -> Spans:
+        """The time that any of the rows covers."""
+        return spans.merge(np.column_stack([self.onset_s, self.end_s]))
+
+
+class Events(Stretches, Table):
     """Marks with an onset and a duration. They are stored in the time of their `recording`."""
 
     id: Ints  # given when the event joins a study
@@ -120,15 +136,6 @@ class Events(Table):
         "evidence": Column(object, ""),
         "confidence": Column(np.float64, math.nan),
     }
-
-    @property
-    def end_s(self) -> Floats:
-        return self.onset_s + self.duration_s
-
-    @property
-    def spans(self) -> Spans:
-        """The time that any of the events covers."""
-        return spans.merge(np.column_stack([self.onset_s, self.end_s]))
 
     def standing(self, *types: str) -> "Events":
         """The events of these types that nobody has rejected."""
